@@ -1,0 +1,1 @@
+"""Running costly work: in parallel, on a cluster, and only once."""

@@ -1,0 +1,1 @@
+"""Walk-forward forecasts and the ways to score them."""

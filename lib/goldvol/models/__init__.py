@@ -1,0 +1,1 @@
+"""Volatility models, each behind the interface of `goldvol.models.base`."""

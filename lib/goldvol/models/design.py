@@ -1,0 +1,143 @@
+"""The regressors and the target that all HAR-type models share."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from goldvol.errors import InputError
+from goldvol.models.base import Floats, column_arrays, require_positive
+
+SPARE_ROWS = 10
+COLLINEAR = 1e-7
+
+
+@dataclass(frozen=True)
+class Term:
+    """One regressor: the mean of `column` over the last `days` days, then transformed.
+
+    ``"log1p"`` is for jump variation, which can be zero. It is taken in percent squared.
+    """
+
+    column: str
+    days: int = 1
+    transform: Literal["log", "log1p", "level"] = "level"
+
+    @property
+    def label(self) -> str:
+        mean = self.column if self.days == 1 else f"{self.column}_{self.days}"
+        return {"log": f"log({mean})", "log1p": f"log(1+{mean})", "level": mean}[self.transform]
+
+
+def cascade(
+    column: str = "rv",
+    lags: tuple[int, ...] = (1, 5, 22),
+    transform: Literal["log", "log1p", "level"] = "log",
+) -> tuple[Term, ...]:
+    """The daily, weekly and monthly terms of one column."""
+    return tuple(Term(column, days, transform) for days in lags)
+
+
+@dataclass(frozen=True)
+class Training:
+    """The rows of a sample whose regressors and target are both complete.
+
+    `x` starts with a constant and lacks the `dropped` regressors. `latest` forms the same columns later.
+    """
+
+    x: Floats
+    y: Floats
+    days: pd.Index
+    labels: tuple[str, ...]
+    dropped: tuple[str, ...]
+    terms: tuple[Term, ...]
+    unit: float
+
+    def latest(self, history: pd.DataFrame) -> Floats:
+        """The regressors on the last day of `history`."""
+        series = column_arrays(history, term_columns(self.terms))
+        if len(history) < longest_lag(self.terms):
+            raise InputError(f"A forecast needs {longest_lag(self.terms)} days; there are {len(history)}.")
+        means = (series[term.column][-term.days :].sum() / term.days for term in self.terms)
+        return np.array(
+            [1.0, *(_transformed(m, t, self.unit) for m, t in zip(means, self.terms, strict=True))]
+        )
+
+    @property
+    def flag(self) -> str:
+        return f"dropped {', '.join(self.dropped)}" if self.dropped else ""
+
+
+def term_columns(terms: tuple[Term, ...]) -> tuple[str, ...]:
+    """`rv` and the columns that the terms read, each once."""
+    return tuple(dict.fromkeys(("rv", *(term.column for term in terms))))
+
+
+def longest_lag(terms: tuple[Term, ...]) -> int:
+    return max((term.days for term in terms), default=1)
+
+
+def trailing_mean(values: Floats, days: int) -> Floats:
+    """The mean of every run of `days` values; the first run ends at position ``days - 1``."""
+    return values if days == 1 else np.convolve(values, np.ones(days), mode="valid") / days
+
+
+def training_rows(history: pd.DataFrame, terms: tuple[Term, ...], horizon: int) -> Training:
+    """Pair each day's regressors with the log of mean RV over the `horizon` days after it.
+
+    The last row is `horizon` days before the end of `history`, because later targets are incomplete.
+    A regressor that is constant, or a combination of those before it, is dropped and reported.
+    """
+    series = column_arrays(history, term_columns(terms))
+    first = longest_lag(terms) - 1
+    rows = len(history) - first - horizon
+    needed = len(terms) + 1 + SPARE_ROWS
+    if rows < needed:
+        raise InputError(
+            f"This model needs at least {needed + first + horizon} days at a horizon of {horizon}; "
+            f"it was given {len(history)}."
+        )
+    for name in dict.fromkeys(["rv", *(term.column for term in terms if term.transform == "log")]):
+        require_positive(series[name], name, history.index)
+    unit = _percent_squared(series["rv"])
+    x = np.ones((rows, len(terms) + 1), order="F")
+    for position, term in enumerate(terms, start=1):
+        means = trailing_mean(series[term.column], term.days)[first - term.days + 1 :]
+        x[:, position] = _transformed(means[:rows], term, unit)
+    keep = _independent_columns(x)
+    kept = tuple(term for term, independent in zip(terms, keep[1:], strict=True) if independent)
+    return Training(
+        x=np.ascontiguousarray(x[:, keep]),
+        y=np.log(trailing_mean(series["rv"], horizon)[first + 1 :]),
+        days=history.index[first : first + rows],
+        labels=("const", *(term.label for term in kept)),
+        dropped=tuple(
+            term.label for term, independent in zip(terms, keep[1:], strict=True) if not independent
+        ),
+        terms=kept,
+        unit=unit,
+    )
+
+
+def _transformed(means: Floats, term: Term, unit: float) -> Floats:
+    if term.transform == "log":
+        return np.log(means)
+    return np.log1p(means / unit) if term.transform == "log1p" else means
+
+
+def _percent_squared(rv: Floats) -> float:
+    """One percent squared in the data's units: 1e-4 for decimal returns, 1 for percent, 1e4 for basis points."""
+    return float(1e4 ** np.round(np.log10(rv).mean() / 4))
+
+
+def _independent_columns(x: Floats) -> np.ndarray:
+    """Mark the columns that add something to those before them."""
+    norms = np.linalg.norm(x, axis=0)
+    keep = norms > 0
+    while True:
+        # After a dependent column the rest of the factorisation is arbitrary, so drop one at a time.
+        novelty = np.abs(np.diag(np.linalg.qr(x[:, keep] / norms[keep], mode="r")))
+        if (novelty > COLLINEAR).all():
+            return keep
+        keep[np.flatnonzero(keep)[np.argmax(novelty <= COLLINEAR)]] = False

@@ -1,0 +1,1 @@
+"""From notebooks to a book: page elements, execution and rendering."""
