@@ -1,0 +1,186 @@
+"""Tests of whether differences in forecast loss are more than chance."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from arch.bootstrap import MCS
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+from statsmodels.stats.sandwich_covariance import S_hac_simple
+
+from goldvol.errors import InputError
+from goldvol.models.base import Floats, day_label
+
+FEWEST_DAYS = 20
+SHORTEST_BLOCK = 16
+ROUNDING = 1e-10
+
+
+@dataclass(frozen=True)
+class DieboldMariano:
+    """The result of `diebold_mariano`.
+
+    Attributes
+    ----------
+    difference, standard_error
+        The mean of the first loss less the second, and its Newey-West standard error.
+    statistic, p_value
+        Their ratio, negative when the first forecast is better, and its two-sided normal p-value.
+    n, lags
+        The days compared, and the autocovariances that enter the standard error.
+    identical
+        The losses agree on every day. The statistic is then 0 and the p-value 1.
+    """
+
+    difference: float
+    standard_error: float
+    statistic: float
+    p_value: float
+    n: int
+    lags: int
+    identical: bool = False
+
+
+def diebold_mariano(
+    first: ArrayLike, second: ArrayLike, *, horizon: int = 1, lags: int | None = None
+) -> DieboldMariano:
+    r"""Test the null that two forecasts have the same expected loss.
+
+    For the daily differences :math:`d_t`, with autocovariances :math:`\hat c_k`, the statistic is
+
+    .. math:: \bar d \Big/ \sqrt{\frac{1}{n}\Big(\hat c_0
+              + 2 \sum_{k=1}^{L} \big(1 - \tfrac{k}{L+1}\big) \hat c_k\Big)}.
+
+    The Bartlett weights keep the variance positive. When `n` is only a few dozen times the horizon,
+    the test rejects somewhat more often than its nominal level.
+
+    Parameters
+    ----------
+    first, second
+        Daily losses, such as two columns of `daily_losses`. Series are compared on the days they share.
+    horizon
+        The days that each target covers. Neighbouring losses share all but one of them.
+    lags
+        :math:`L`. The default is :math:`4 (n/100)^{2/9}` or, if longer, twice the overlap of
+        ``horizon - 1`` days, because the weights shrink the autocovariances that the overlap creates.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> losses = np.random.default_rng(0).chisquare(1, size=(2, 500))
+    >>> diebold_mariano(losses[0], 2 * losses[1]).p_value < 0.01
+    True
+    >>> diebold_mariano(losses[0], losses[0]).identical
+    True
+    """
+    if not (isinstance(first, pd.Series) and isinstance(second, pd.Series)):
+        first, second = np.asarray(first), np.asarray(second)
+        if first.ndim != 1 or first.shape != second.shape:
+            raise InputError(f"The losses must be two equally long series: {first.shape}, {second.shape}.")
+    one, other = _shared_losses(pd.DataFrame({"first": first, "second": second}), horizon).T
+    n = len(one)
+    if lags is None:
+        lags = max(int(4 * (n / 100) ** (2 / 9)), 2 * (horizon - 1))
+    if not 0 <= lags < n:
+        raise InputError(f"lags must be between 0 and {n - 1} for {n} days; it is {lags}.")
+    gap = _constant_gap(one, other)
+    if gap == 0:
+        return DieboldMariano(0.0, 0.0, 0.0, 1.0, n, lags, identical=True)
+    if gap is not None:
+        return DieboldMariano(gap, 0.0, math.copysign(math.inf, gap), 0.0, n, lags)
+    difference = float(np.mean(one - other))
+    error = math.sqrt(S_hac_simple(one - other - difference, nlags=lags).item()) / n
+    statistic = difference / error
+    return DieboldMariano(difference, error, statistic, float(2 * ndtr(-abs(statistic))), n, lags)
+
+
+def model_confidence_set(
+    losses: pd.DataFrame, *, horizon: int = 1, draws: int = 10_000, seed: int = 0, block: int | None = None
+) -> pd.Series:
+    """The p-values of the model confidence set of Hansen, Lunde and Nason (2011).
+
+    The null is that all models still in the set have the same expected loss. The worst is removed and the
+    test repeated. A model is in the 90% set if its p-value is at least 0.10, and in the smaller 75% set if
+    it is at least 0.25. arch does the work, with the range statistic and the stationary bootstrap.
+    Models with identical losses share one p-value.
+
+    Parameters
+    ----------
+    losses
+        One column of daily losses per model, as from `daily_losses`. Days that any model lacks are left out.
+    horizon
+        The days that each target covers.
+    draws, seed
+        The number of bootstrap samples, and their seed.
+    block
+        The mean block length. The default is 16 days, or the horizon if that is longer.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> noise = np.random.default_rng(0).chisquare(1, size=(2, 500))
+    >>> losses = pd.DataFrame({"good": noise[0], "twin": noise[0], "poor": 2 * noise[1]})
+    >>> (model_confidence_set(losses, draws=500) >= 0.10).to_dict()
+    {'good': True, 'twin': True, 'poor': False}
+    """
+    values = _shared_losses(losses, horizon)
+    block = max(SHORTEST_BLOCK, horizon) if block is None else block
+    if not 1 <= block <= len(values):
+        raise InputError(f"block must be between 1 and the {len(values)} days; it is {block}.")
+    if draws < 1:
+        raise InputError(f"draws must be at least 1; it is {draws}.")
+    twins = _twins(values)
+    distinct = sorted(set(twins.values()))
+    tested = np.ones(1)
+    if len(distinct) > 1:
+        test = MCS(values[:, distinct], size=0.10, reps=draws, block_size=block, seed=seed)
+        test.compute()
+        tested = test.pvalues["Pvalue"].sort_index().to_numpy()
+    p_values = [tested[distinct.index(twins[k])] if k in twins else 0.0 for k in range(values.shape[1])]
+    return pd.Series(p_values, index=losses.columns, name="p_value")
+
+
+def _twins(values: Floats) -> dict[int, int]:
+    """Map each column to the one that stands for it, omitting any that is worse than another by a constant.
+
+    A difference without variance cannot be studentised, so such pairs are settled before the bootstrap.
+    """
+    twins: dict[int, int] = {}
+    for column in np.argsort(values.mean(axis=0), kind="stable").tolist():
+        gaps = {kept: _constant_gap(values[:, column], values[:, kept]) for kept in set(twins.values())}
+        parallel = next((kept for kept, gap in gaps.items() if gap is not None), None)
+        if parallel is None:
+            twins[column] = column
+        elif gaps[parallel] == 0:
+            twins[column] = parallel
+    return twins
+
+
+def _constant_gap(one: Floats, other: Floats) -> float | None:
+    """The difference between two series if it is the same every day, up to rounding."""
+    tolerance = ROUNDING * max(np.abs(one).mean(), np.abs(other).mean())
+    if np.ptp(one - other) > tolerance:
+        return None
+    gap = float(np.mean(one - other))
+    return gap if abs(gap) > tolerance else 0.0
+
+
+def _shared_losses(losses: pd.DataFrame, horizon: int) -> Floats:
+    if horizon < 1:
+        raise InputError(f"horizon must be at least 1; it is {horizon}.")
+    shared = losses.dropna()
+    values = shared.to_numpy(dtype=float)
+    needed = max(FEWEST_DAYS, 2 * horizon)
+    if len(values) < needed or not values.size:
+        raise InputError(
+            f"A comparison at a horizon of {horizon} needs losses on at least {needed} shared days; "
+            f"there are {len(values) if values.size else 0}."
+        )
+    if np.isinf(values).any():
+        row, column = np.argwhere(np.isinf(values))[0]
+        raise InputError(
+            f"The loss of {shared.columns[column]} is infinite on {day_label(shared.index[row])}."
+        )
+    return values
