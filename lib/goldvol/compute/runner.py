@@ -1,0 +1,123 @@
+"""Where costly work runs, and whether its results are kept."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import joblib
+from tqdm import tqdm
+
+from goldvol.compute.fingerprint import fingerprint
+from goldvol.compute.store import Store
+from goldvol.compute.workers import Task, run_locally, run_on_cluster
+from goldvol.errors import InputError
+from goldvol.files.locations import cache_folder
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Runs tasks in parallel and keeps each result, so that an interrupted run resumes.
+
+    None of these options changes a number.
+
+    Parameters
+    ----------
+    jobs
+        Worker processes on this machine.
+    cache
+        A folder for results, each stored under a key of its data, settings and code. Tasks that involve
+        code from outside goldvol, such as a model of your own, are run every time.
+    scheduler
+        The address of a Dask scheduler, to use in place of this machine.
+    progress
+        Show a progress bar on standard error, or append it to the given file.
+
+    Examples
+    --------
+    >>> import goldvol
+    >>> goldvol.Runner().map(pow, [(2, 3), (3, 2)])
+    [8, 9]
+    """
+
+    jobs: int = 1
+    cache: str | Path | None = None
+    scheduler: str | None = None
+    progress: bool | Path = False
+
+    def __post_init__(self) -> None:
+        if self.jobs < 1:
+            raise InputError(f"The number of jobs must be at least 1; it is {self.jobs}.")
+
+    @classmethod
+    def from_environment(cls) -> "Runner":
+        """The user's cache and every core, unless `GOLDVOL_JOBS` or `GOLDVOL_SCHEDULER` say otherwise."""
+        jobs = os.environ.get("GOLDVOL_JOBS") or str(joblib.cpu_count())
+        if not jobs.isdecimal():
+            raise InputError(f"GOLDVOL_JOBS must be a whole number; it is {jobs!r}.")
+        progress_file = os.environ.get("GOLDVOL_PROGRESS_FILE")
+        return cls(
+            jobs=int(jobs),
+            cache=cache_folder() / "results",
+            scheduler=os.environ.get("GOLDVOL_SCHEDULER") or None,
+            progress=Path(progress_file) if progress_file else False,
+        )
+
+    def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
+        """``function(*arguments)``, from the cache if it is there."""
+        return self.map(function, [arguments], label="")[0]
+
+    def map(
+        self, function: Callable[..., Result], arguments: Iterable[tuple[Any, ...]], *, label: str = "tasks"
+    ) -> list[Result]:
+        """``function(*each)`` for each tuple of `arguments`, in their order."""
+        calls = [tuple(each) for each in arguments]
+        prints = [fingerprint(function, each) for each in calls]
+        keys = {position: each.key for position, each in enumerate(prints) if each.is_complete}
+        store = Store(Path(self.cache)) if self.cache is not None and keys else None
+        results: dict[int, Result] = {}
+        with store.lock(list(keys.values())) if store else nullcontext():
+            for position, key in keys.items():
+                with suppress(KeyError):
+                    if store:
+                        results[position] = store.read(key)
+            tasks = [
+                Task(position, function, calls[position], prints[position].modules)
+                for position in range(len(calls))
+                if position not in results
+            ]
+            with self._bar(label, done=len(results), total=len(calls)) as bar:
+                for position, result in self._run(tasks):
+                    if store and position in keys:
+                        store.write(keys[position], result)
+                    results[position] = result
+                    bar.update()
+        return [results[position] for position in range(len(calls))]
+
+    def _run(self, tasks: list[Task]) -> Iterator[tuple[int, Any]]:
+        if not tasks:
+            return iter(())
+        return run_on_cluster(tasks, self.scheduler) if self.scheduler else run_locally(tasks, self.jobs)
+
+    @contextmanager
+    def _bar(self, label: str, *, done: int, total: int) -> Iterator[tqdm]:
+        with ExitStack() as stack:
+            stream = sys.stderr
+            if isinstance(self.progress, Path):
+                stream = stack.enter_context(self.progress.open("a", encoding="utf-8"))
+            yield stack.enter_context(
+                tqdm(
+                    desc=label,
+                    initial=done,
+                    total=total,
+                    file=stream,
+                    disable=not (self.progress and label and done < total),
+                    mininterval=1,
+                    bar_format="{desc}: {n} of {total} tasks [{elapsed} so far, {remaining} to go]",
+                )
+            )
