@@ -53,7 +53,7 @@ class Model(Protocol):
 
     @property
     def block(self) -> int:
-        """How many consecutive origins make one task. Within a task each fit is handed the one before."""
+        """How many consecutive fits make one task. Within a task each fit is handed the one before."""
 
     def fit(
         self,

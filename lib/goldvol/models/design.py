@@ -127,7 +127,7 @@ def _transformed(means: Floats, term: Term, unit: float) -> Floats:
 
 
 def _percent_squared(rv: Floats) -> float:
-    """One percent squared in the data's units: 1e-4 for decimal returns, 1 for percent, 1e4 for basis points."""
+    """One percent squared in the units of `rv`: 1e-4 (decimals), 1 (percent) or 1e4 (basis points)."""
     return float(1e4 ** np.round(np.log10(rv).mean() / 4))
 
 

@@ -1,0 +1,25 @@
+"""The models that can be asked for by name. A new model needs one line here."""
+
+from goldvol.errors import InputError
+from goldvol.models.base import Model
+from goldvol.models.design import cascade
+from goldvol.models.har import Har
+from goldvol.models.ihm.model import IhmHar
+from goldvol.models.naive import Ewma, RandomWalk
+
+MODELS: dict[str, Model] = {
+    "random-walk": RandomWalk(),
+    "ewma": Ewma(),
+    "har": Har(),
+    "har-iterated": Har(iterated=True),
+    "har-cj": Har(cascade("c") + cascade("j", transform="log1p")),
+    "ihm-har": IhmHar(),
+    "ihmc-har": IhmHar(switching="variance"),
+}
+
+
+def model_named(name: str) -> Model:
+    """The registered model of that name, in any letter case."""
+    if name.lower() not in MODELS:
+        raise InputError(f"There is no model named {name!r}. Choose from: {', '.join(MODELS)}.")
+    return MODELS[name.lower()]
