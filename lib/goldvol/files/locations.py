@@ -5,6 +5,8 @@ from pathlib import Path
 
 import platformdirs
 
+from goldvol.errors import InputError
+
 PACKAGE = Path(__file__).resolve().parents[1]
 
 
@@ -17,3 +19,17 @@ def project_root() -> Path:
 def cache_folder() -> Path:
     """The user's cache folder, or the one that `GOLDVOL_CACHE` names."""
     return Path(os.environ.get("GOLDVOL_CACHE") or platformdirs.user_cache_dir("goldvol"))
+
+
+def derived_tables() -> dict[str, Path]:
+    """The files of `data/derived` by name. Those in the folder that `GOLDVOL_DATA` names take precedence."""
+    folders = [project_root() / "data" / "derived"]
+    if own := os.environ.get("GOLDVOL_DATA"):
+        if not Path(own).is_dir():
+            raise InputError(f"GOLDVOL_DATA names {own}, which is not a folder.")
+        folders.append(Path(own))
+    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.csv"))}
+
+
+def published_tables() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((project_root() / "data" / "published").glob("*.csv"))}

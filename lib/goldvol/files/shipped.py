@@ -1,9 +1,11 @@
 """The tables that ship with the package: our daily statistics and the papers' numbers."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from goldvol.errors import InputError
-from goldvol.files.locations import project_root
+from goldvol.files.locations import derived_tables, published_tables
 
 
 def load(name: str) -> pd.DataFrame:
@@ -15,7 +17,7 @@ def load(name: str) -> pd.DataFrame:
     >>> {"ret", "rv", "bv"} <= set(goldvol.load("gold").columns)
     True
     """
-    table = _read("derived", name)
+    table = _read(derived_tables(), name)
     if "date" not in table:
         return table
     return table.set_index(pd.DatetimeIndex(table.pop("date")))
@@ -23,11 +25,10 @@ def load(name: str) -> pd.DataFrame:
 
 def load_published(name: str) -> pd.DataFrame:
     """Load a table of `data/published`: the numbers that a paper prints."""
-    return _read("published", name)
+    return _read(published_tables(), name)
 
 
-def _read(kind: str, name: str) -> pd.DataFrame:
-    paths = {path.stem: path for path in sorted((project_root() / "data" / kind).glob("*.csv"))}
+def _read(paths: dict[str, Path], name: str) -> pd.DataFrame:
     if name not in paths:
-        raise InputError(f"There is no {kind} table named {name!r}. Choose from: {', '.join(paths)}.")
+        raise InputError(f"There is no table named {name!r}. Choose from: {', '.join(paths)}.")
     return pd.read_csv(paths[name])
