@@ -1,0 +1,44 @@
+"""Make any text appear as itself in Markdown or LaTeX."""
+
+import re
+import unicodedata
+
+LATEX_SYMBOLS = {
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}",
+    "<": "$<$", ">": "$>$", "≤": r"$\le$", "≥": r"$\ge$", "≈": r"$\approx$", "−": "$-$", "×": r"$\times$",
+    "±": r"$\pm$", "√": r"$\surd$", "→": r"$\to$", "′": "$'$", "∞": r"$\infty$", "✓": r"$\surd$",
+    "[": "{[}", "]": "{]}", "⁻": "$^{-}$",
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+    **{character: f"$^{digit}$" for digit, character in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    **{character: f"$_{digit}$" for digit, character in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{letter: f"$\\{unicodedata.name(letter).split()[-1].lower()}$" for letter in "αβγδεηθκμνξπρστφχω"},
+    "λ": r"$\lambda$", "Δ": r"$\Delta$", "Σ": r"$\Sigma$",
+}  # fmt: skip
+
+
+def plain(text: object) -> str:
+    """Escape `text` so that Markdown shows it as it is: no mathematics, HTML, link or emphasis.
+
+    Examples
+    --------
+    >>> plain("$5 <b>")
+    '\\\\$5 \\\\<b\\\\>'
+    """
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
+
+
+def latex(text: str) -> str:
+    return "".join(LATEX_SYMBOLS.get(character, character) for character in text)
+
+
+def without_links(markdown: str) -> str:
+    """Keep each link's words and drop its target."""
+    return re.sub(r"(?<!\\)\[([^\[\]]*)\]\([^()\s]*\)", r"\1", markdown)
+
+
+def markdown_to_latex(markdown: str) -> str:
+    """Enough for a caption: mathematics is kept, and links and emphasis are dropped."""
+    pieces = re.split(r"((?<!\\)\$.+?(?<!\\)\$)", without_links(markdown))
+    words = (re.sub(r"\\(.)|\*+(?=\w)|(?<=\w)\*+|`", r"\1", piece) for piece in pieces[::2])
+    pieces[::2] = map(latex, words)
+    return "".join(pieces)
