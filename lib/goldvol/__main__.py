@@ -1,0 +1,3 @@
+from goldvol.cli import main
+
+main(prog_name="goldvol")
