@@ -1,0 +1,44 @@
+# `goldvol build` stages this file with book/ and the executed notebooks, and renders that folder.
+title: Forecasting gold and oil volatility
+author: the goldvol authors
+copyright: "2026"
+only_build_toc_files: false
+
+execute:
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [references.bib]
+
+html:
+  use_multitoc_numbering: true
+
+sphinx:
+  extra_extensions:
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - goldvol.publish.sphinx_extension
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    autodoc_preserve_defaults: true
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    nitpick_ignore_regex: [["py:.*", ".*"]]
+    bibtex_reference_style: round_author_year
+    bibtex_default_style: plain
+    html_copy_source: false
+    myst_dmath_allow_digits: false
+    myst_heading_anchors: 3
+    nb_merge_streams: true
+    numfig_format: { figure: "Figure %s." }
+    html_theme_options:
+      navbar_persistent: []
+      use_download_button: false
+      use_fullscreen_button: false
+      home_page_in_toc: true
+      search_bar_text: Search this book

@@ -1,0 +1,127 @@
+"""Build the book: run its chapters, render them, and deliver the result."""
+
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+from goldvol.compute.runner import Runner
+from goldvol.compute.workers import connect
+from goldvol.files.locations import project_root
+from goldvol.publish.execution import Tell, execute
+from goldvol.publish.myst import book_links, elements, page_name
+from goldvol.publish.notebooks import chapter_files, choose_chapters
+from goldvol.publish.output import check_folder, deliver
+from goldvol.publish.placeholders import labels_named_in, linked_labels, placeholder
+from goldvol.publish.rendering import Book, render
+from goldvol.publish.reuse import StoredOutputs
+from goldvol.publish.status import status_page
+from goldvol.studies.settings import Settings
+
+# The longest chapter starts first, and those that draw on others' results start last.
+EARLY, LATE = ("06",), ("07", "00")
+
+
+def build(
+    *,
+    profile: str = "standard",
+    chapters: Iterable[str] = (),
+    out: str | Path = "_build",
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    seed: int = 0,
+    progress: bool = True,
+) -> Path:
+    """Run the chapters, render the book in `out`, and return its first page.
+
+    `out` changes only once everything has worked, so a failure leaves the last good book in place.
+
+    Parameters
+    ----------
+    profile
+        ``"quick"``, ``"standard"`` or ``"paper"``: the amount of computation.
+    chapters
+        Run only these, by name or number. The others keep their pages from the last build in `out`.
+    jobs
+        Cores to use; all of them by default.
+    scheduler
+        The address of a Dask scheduler for the costly work.
+    """
+    defaults = Runner.from_environment()
+    runner = Runner(defaults.jobs if jobs is None else jobs, scheduler=scheduler or defaults.scheduler)
+    settings = Settings(profile, seed, runner)
+    chosen, folder, tell = choose_chapters(chapters), Path(out), teller(progress)
+    check_folder(folder)
+    if runner.scheduler:
+        connect(runner.scheduler).close()
+
+    notebooks = _from_last_build(folder, skip=chosen) | _run_chapters(chosen, settings, tell)
+    notebooks = dict(sorted(notebooks.items()))
+    tell("Rendering the book")
+    files = render(_book(notebooks, runner.jobs))
+    files |= {f"executed/{name}.ipynb": nbformat.writes(each).encode() for name, each in notebooks.items()}
+    deliver(files, folder)
+    return folder / "html" / "index.html"
+
+
+def teller(progress: bool) -> Tell:
+    return lambda message: print(message, file=sys.stderr, flush=True) if progress else None
+
+
+def _run_chapters(chosen: list[str], settings: Settings, tell: Tell) -> dict[str, NotebookNode]:
+    parameters = {"profile": settings.profile, "seed": settings.seed}
+    sources, stored = chapter_files(), StoredOutputs(parameters)
+    notebooks, due = {}, {}
+    for name in sorted(chosen, key=lambda name: (name[:2] not in EARLY, name[:2] in LATE, name[:2] == "00")):
+        if (notebook := stored.recall(sources[name])) is None:
+            due[name] = sources[name]
+            continue
+        tell(f"{name}: code and data unchanged")
+        notebook.metadata["goldvol"]["origin"] = "reused: code and data unchanged"
+        notebooks[name] = notebook
+    jobs = settings.runner.jobs
+    environment = {
+        "GOLDVOL_STRICT": "1",
+        "GOLDVOL_JOBS": str(jobs if len(due) == 1 else min(jobs, max(2, jobs // 2))),
+        "GOLDVOL_SCHEDULER": settings.runner.scheduler or "",
+    }
+    for name, notebook in execute(due, parameters, environment=environment, side_by_side=jobs, tell=tell):
+        notebook.metadata["goldvol"].update(parameters, origin="run for this build")
+        stored.keep(sources[name], notebook)
+        notebooks[name] = notebook
+    return notebooks
+
+
+def _from_last_build(out: Path, skip: list[str]) -> dict[str, NotebookNode]:
+    notebooks = {}
+    for name in chapter_files():
+        if name not in skip and (path := out / "executed" / f"{name}.ipynb").is_file():
+            notebooks[name] = nbformat.read(path, as_version=4)
+            notebooks[name].metadata["goldvol"]["origin"] = "kept from an earlier build"
+    return notebooks
+
+
+def _book(notebooks: Mapping[str, NotebookNode], jobs: int) -> Book:
+    root = project_root()
+    pages = {
+        path.relative_to(root / "book").as_posix(): path.read_bytes()
+        for path in (root / "book").rglob("*")
+        if path.is_file()
+    }
+    texts = {path: book_links(content.decode()) for path, content in pages.items() if path.endswith(".md")}
+    texts["reference/status.md"] = status_page(notebooks, jobs=jobs)
+
+    unresolved = linked_labels([*texts.values(), *map(nbformat.writes, notebooks.values())])
+    unresolved -= {element["name"] for notebook in notebooks.values() for element in elements(notebook)}
+    labels = {}
+    for name, source in reversed(chapter_files().items()):
+        if name not in notebooks:
+            named = labels_named_in(source, unresolved)
+            unresolved -= named
+            labels |= dict.fromkeys(named, page_name(name))
+            stand_in = nbformat.v4.new_markdown_cell(placeholder(source, named))
+            texts[f"{page_name(name)}.ipynb"] = nbformat.writes(nbformat.v4.new_notebook(cells=[stand_in]))
+    pages |= {path: text.encode() for path, text in texts.items()}
+    return Book(notebooks, (root / "_toc.yml").read_text(encoding="utf-8"), pages, labels)

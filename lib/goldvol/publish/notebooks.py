@@ -1,0 +1,92 @@
+"""The chapters as notebooks: finding them, and the copies that readers and students get."""
+
+import copy
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import jupytext
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell
+
+from goldvol.errors import InputError
+from goldvol.files.locations import project_root
+from goldvol.files.writing import write_atomically
+
+KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+BOOK_ONLY_LINK = re.compile(r"(?<![\\!])\[([^\[\]]+)\]\((?:cite:|#|[\w./-]+\.md)[^()\s]*\)")
+FOLDED_TAGS = {"hide-input", "prose"}
+
+
+def chapter_files() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((project_root() / "notebooks").glob("[0-9][0-9]_*.py"))}
+
+
+def choose_chapters(names: Iterable[str]) -> list[str]:
+    """Chapters by full name (`03_har`), name (`har`) or number (`3`); all of them if none is named."""
+    chapters = list(chapter_files())
+    chosen = set()
+    for name in names:
+        wanted = Path(name).stem.lower().replace("-", "_")
+        matches = [each for each in chapters if wanted in (each, each[3:], each[:2], each[1:2])]
+        if not matches:
+            raise InputError(f"There is no chapter {name!r}. Choose from: {', '.join(chapters)}.")
+        chosen.update(matches)
+    return sorted(chosen) or chapters
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    notebook = jupytext.read(path)
+    notebook.metadata = nbformat.from_dict({"kernelspec": KERNEL, "language_info": {"name": "python"}})
+    for position, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{position}"
+        cell.metadata = nbformat.from_dict({"tags": tags(cell)})
+    return notebook
+
+
+def tags(cell: NotebookNode) -> list[str]:
+    return list(cell.metadata.get("tags", []))
+
+
+def for_readers(notebook: NotebookNode) -> NotebookNode:
+    """The notebook without the links that only the book can resolve, and with its plumbing collapsed."""
+    notebook = copy.deepcopy(notebook)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = BOOK_ONLY_LINK.sub(r"\1", cell.source)
+        elif FOLDED_TAGS & set(tags(cell)):
+            cell.metadata["jupyter"] = {"source_hidden": True}
+        for output in cell.get("outputs", []):
+            output.get("metadata", {}).pop("goldvol", None)
+            if "text/markdown" in output.get("data", {}):
+                output.data["text/markdown"] = BOOK_ONLY_LINK.sub(r"\1", output.data["text/markdown"])
+    return notebook
+
+
+def for_students(notebook: NotebookNode) -> NotebookNode:
+    """The readers' notebook with an empty cell in place of each solution."""
+    notebook = for_readers(notebook)
+    cells = []
+    for cell in notebook.cells:
+        if "solution" not in tags(cell):
+            cells.append(cell)
+        if "exercise" in tags(cell):
+            cells.append(new_code_cell("# Your answer", id=f"{cell.id}-answer"))
+    notebook.cells = cells
+    return notebook
+
+
+def copy_notebooks(folder: str | Path, *, students: bool = False) -> list[Path]:
+    """Write the chapters to `folder` as notebooks to run and edit, and return the new files.
+
+    A file that is already there is left as it is. With `students`, the solutions are taken out.
+    """
+    written = []
+    for name, source in chapter_files().items():
+        target = Path(folder) / f"{name}.ipynb"
+        if not target.exists():
+            edition = for_students if students else for_readers
+            write_atomically(target, nbformat.writes(edition(read_notebook(source))))
+            written.append(target)
+    return written

@@ -1,0 +1,42 @@
+"""Keep a chapter's outputs until its code, the package or the data change. Editing its prose keeps them."""
+
+import hashlib
+from collections.abc import Mapping
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+from goldvol.compute.fingerprint import code_digest, files_digest
+from goldvol.compute.store import Store
+from goldvol.files.locations import PACKAGE, cache_folder, derived_tables, published_tables
+from goldvol.publish.notebooks import read_notebook, tags
+
+
+class StoredOutputs:
+    def __init__(self, parameters: Mapping[str, object]) -> None:
+        self._store = Store(cache_folder() / "chapters")
+        code = [path for path in PACKAGE.rglob("*.py") if "_project" not in path.relative_to(PACKAGE).parts]
+        data = [*derived_tables().values(), *published_tables().values()]
+        # Two chapters show more once the raw sources have been fetched.
+        sources = sorted((path.name, path.stat().st_size) for path in (cache_folder() / "sources").glob("*"))
+        self._context = repr([dict(parameters), files_digest(code + data), code_digest(frozenset()), sources])
+        self._keys: dict[Path, str] = {}
+
+    def recall(self, source: Path) -> NotebookNode | None:
+        """The chapter's current prose around its stored code cells, if they are still valid."""
+        notebook = read_notebook(source)
+        code = [(cell.source, tags(cell)) for cell in notebook.cells if cell.cell_type == "code"]
+        self._keys[source] = hashlib.sha256(repr([self._context, code]).encode()).hexdigest()
+        try:
+            stored = self._store.read(self._keys[source])
+        except KeyError:
+            return None
+        executed = (cell for cell in stored.cells if cell.cell_type == "code")
+        stored.cells = [next(executed) if cell.cell_type == "code" else cell for cell in notebook.cells]
+        for position, cell in enumerate(stored.cells):
+            cell.id = f"cell-{position}"
+        return stored
+
+    def keep(self, source: Path, executed: NotebookNode) -> None:
+        """Store under the key taken before the run, in case the file was edited meanwhile."""
+        self._store.write(self._keys[source], executed)
