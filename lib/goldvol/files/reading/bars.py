@@ -1,0 +1,109 @@
+"""What the spacing of the stamps shows: the length of a bar, its end, and the market's usual hours."""
+
+import calendar
+
+import numpy as np
+import pandas as pd
+
+from goldvol.errors import InputError
+from goldvol.files.reading.stamps import DAY, HOUR, MINUTE, SECOND
+
+BREAK = 30 * MINUTE
+NEARLY_A_DAY = 20 * HOUR
+LONG_RUN = 100
+
+
+def commonest(values: np.ndarray) -> int:
+    """The most frequent value, the smallest in a tie. A long array is thinned first."""
+    distinct, counts = np.unique(values[:: 1 + len(values) // 200_000], return_counts=True)
+    return int(distinct[counts.argmax()])
+
+
+def spaced_daily(times: np.ndarray) -> bool:
+    """Whether sorted times mostly lie a day or more apart."""
+    steps = np.diff(times[:200_000])
+    steps = steps[steps > 0]
+    return bool(np.median(steps) >= NEARLY_A_DAY) if len(steps) else bool(times[0] % DAY == 0)
+
+
+def bar_length(times: np.ndarray, *, has_range: bool) -> int | None:
+    """The usual step between sorted times, or None for ticks, which come at no fixed step."""
+    steps = np.diff(times)
+    moving = steps[steps > 0]
+    if not len(moving):
+        return None
+    bar = commonest(moving)
+    if has_range:
+        return bar
+    if bar <= SECOND:
+        return bar if np.mean(steps == bar) > 0.9 else None
+    return bar if np.mean(moving % min(bar, MINUTE) == 0) > 0.99 else None
+
+
+def time_to_end(name: str, times: np.ndarray, bar: int, stamp: str | None) -> tuple[int, str]:
+    """What to add to a stamp to reach the end of its bar, and that reading in words."""
+    remainder = bar - commonest(times % bar)
+    if (
+        stamp != "start"
+        and remainder in (MINUTE, SECOND, SECOND // 1000, SECOND // 10**6)
+        and 5 * remainder <= bar
+    ):
+        return remainder, f"stamped {duration(remainder)} before the end"
+    if stamp == "end":
+        return 0, "stamped at the end"
+    _refuse_mixed_lengths(name, times, bar)
+    return bar, "stamped at the start" if stamp else "taken as stamped at the start (if not, use --stamp end)"
+
+
+def _refuse_mixed_lengths(name: str, times: np.ndarray, bar: int) -> None:
+    steps = np.diff(times)
+    odd = np.flatnonzero((steps != bar) & (steps > 0) & (steps <= HOUR))
+    run_starts = odd[: max(0, len(odd) - LONG_RUN)]
+    runs = run_starts[(odd[LONG_RUN:] - run_starts == LONG_RUN)]
+    for start in runs[:: LONG_RUN // 2]:
+        if np.ptp(steps[start : start + LONG_RUN]) == 0:
+            raise InputError(
+                f"{name} mixes bars of {duration(bar)} with bars of {duration(int(steps[start]))} (near "
+                f"{pd.Timestamp(times[start]):%Y-%m-%d}), so their ends are unclear. Split it into one file "
+                "for each length."
+            )
+
+
+def duration(nanoseconds: int) -> str:
+    """A length of time in words."""
+    units = {"hour": HOUR, "minute": MINUTE, "second": SECOND, "millisecond": SECOND // 1000}
+    unit = next((unit for unit, size in units.items() if nanoseconds % size == 0), "millisecond")
+    count = nanoseconds / units[unit]
+    return f"{count:g} {unit}{'' if count == 1 else 's'}"
+
+
+def usual_hours(wall: np.ndarray, bar: int) -> str:
+    """When the week and the day usually open and close, from sorted bar ends on some clock."""
+    steps = np.diff(wall)
+    pauses = np.flatnonzero(steps - bar > BREAK)
+    if not len(pauses):
+        return "no pause of more than 30 minutes"
+    # Ticks are rounded outwards to five minutes, since the first of the day comes at no fixed second.
+    grain = MINUTE if bar else 5 * MINUTE
+    opens, closes = (wall[pauses + 1] - bar) // grain * grain, -(-wall[pauses] // grain) * grain
+    weekend = steps[pauses] > DAY
+    phrases = []
+    if weekend.any():
+        opening, closing = (_weekly(commonest(times[weekend] % (7 * DAY))) for times in (opens, closes))
+        phrases.append(f"the week opens {opening} and closes {closing}")
+    daily, counts = np.unique(np.c_[closes % DAY, opens % DAY][~weekend], axis=0, return_counts=True)
+    if len(daily):
+        usual = daily[np.sort(np.argsort(-counts, kind="stable")[:4])]
+        usual = [pause for pause in usual if 2 * counts[(daily == pause).all(axis=1)][0] > counts.max()]
+        phrases.append(
+            "trading pauses " + ", ".join(f"{_daily(start)} to {_daily(end)}" for start, end in usual)
+        )
+    return "; ".join(phrases)
+
+
+def _daily(nanoseconds: int) -> str:
+    return f"{pd.Timestamp(nanoseconds):%H:%M}"
+
+
+def _weekly(nanoseconds: int) -> str:
+    return f"{calendar.day_name[pd.Timestamp(nanoseconds).weekday()]} {_daily(nanoseconds)}"

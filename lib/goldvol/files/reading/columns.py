@@ -1,0 +1,164 @@
+"""Which columns of a table hold the stamp and the symbol, and how its numbers are written."""
+
+import re
+from collections import Counter
+
+import numpy as np
+import pyarrow as pa
+
+from goldvol.errors import InputError
+from goldvol.files.reading import dates
+from goldvol.files.reading.hints import Hints
+from goldvol.files.reading.names import key, role
+from goldvol.files.reading.numbers import proven_mark
+from goldvol.files.reading.stamps import SERIAL_NUMBER, StampFormat, StampParser, kind_of, split, wall_times
+from goldvol.files.reading.table import Table
+
+
+def find_stamp(table: Table, hints: Hints) -> StampFormat:
+    """The column of stamps, or the pair of a date and a clock time."""
+    kinds = {column: _kind(table, column) for column in range(len(table.names))}
+    if hints.time_column is None:
+        column = _stamp_column(table, kinds)
+    else:
+        column = table.find(hints.time_column, "--time-column")
+        kinds[column] = _kind(table, column, named=True)
+    kind = kinds[column]
+    if kind is None or kind == "clock":
+        raise InputError(
+            f"{table.name}: {table.label(column)} holds no dates. Give --time-column the column that does."
+        )
+    if kind == "date" or (kind == "datetime" and _all_midnight(table, column)):
+        clocks = [other for other in kinds if kinds[other] == "clock"]
+        if clocks:
+            return StampFormat(
+                kind, (column, min(clocks, key=lambda other: (other < column, abs(other - column))))
+            )
+        for other in kinds:
+            if other != column and (digits := _clock_digits(table, other, follows_date=other == column + 1)):
+                return StampFormat(kind, (column, other), digits)
+    return StampFormat(kind, (column,))
+
+
+def stamp_header(table: Table, stamp: StampFormat) -> str:
+    """All that the header says above the stamps."""
+    return " ".join(row[column] for row in (table.names, *table.other_headers) for column in stamp.columns)
+
+
+def sample_times(table: Table, stamp: StampFormat) -> np.ndarray:
+    """Times good enough to tell neighbouring rows: either order of day and month will do."""
+    parser = StampParser(stamp)
+    columns = [pa.array([row[column] for row in table.sample]) for column in stamp.columns]
+    stamps = parser.parse(columns, np.arange(1, len(table.sample) + 1))
+    days = np.array([next(iter(dates.readings(text).values())) for text in parser.first_rows], dtype=np.int64)
+    return wall_times(stamps.date, stamps.nanoseconds, days)
+
+
+def _is_named_time(table: Table, column: int) -> bool:
+    return any(role(row[column]) == "time" for row in (table.names, *table.other_headers))
+
+
+def _kind(table: Table, column: int, named: bool = False) -> str | None:
+    cells = table.filled(column)
+    cells = cells[:: 1 + len(cells) // 40]
+    counts = Counter(filter(None, map(kind_of, cells)))
+    if 2 * counts.total() > len(cells):
+        return "datetime" if counts["datetime"] else counts.most_common(1)[0][0]
+    named = named or (_is_named_time(table, column) and key(table.names[column]) != "index")
+    return (
+        "serial"
+        if named and 2 * sum(bool(re.match(SERIAL_NUMBER, cell)) for cell in cells) > len(cells)
+        else None
+    )
+
+
+def _stamp_column(table: Table, kinds: dict[int, str | None]) -> int:
+    dated = [
+        i for i, kind in kinds.items() if kind not in (None, "clock") and table.roles[i] in (None, "time")
+    ]
+    dated = dated or [i for i, kind in kinds.items() if kind in ("date", "datetime")]
+    if not dated:
+        raise InputError(f"{table.name}: no column holds dates. Name the column with --time-column.")
+
+    def merit(column: int) -> tuple[bool, bool, bool]:
+        named = _is_named_time(table, column)
+        written = kinds[column] in ("date", "datetime") and not table.is_numeric(column)
+        has_time = kinds[column] == "epoch" or (
+            kinds[column] == "datetime" and not _all_midnight(table, column)
+        )
+        ends_bar = key(table.names[column]) in ("closetime", "endtime")
+        return named or written, has_time and not ends_bar, named and kinds[column] != "serial"
+
+    best = [column for column in dated if merit(column) == max(map(merit, dated))]
+    # A count from 1970 needs no zone. With no header, the first stamp is the bar's own.
+    counted = [column for column in best if kinds[column] == "epoch"]
+    if len(counted) == 1:
+        return counted[0]
+    if not any(table.names) or all(table.filled(column) == table.filled(best[0]) for column in best):
+        return best[0]
+    raise InputError(
+        f"{table.name} has several columns of times: {', '.join(map(table.label, best))}. Choose one with "
+        "--time-column."
+    )
+
+
+def _all_midnight(table: Table, column: int) -> bool:
+    return all(re.fullmatch(r"[ T0:.]*", split(cell)[1]) for cell in table.filled(column))
+
+
+def _clock_digits(table: Table, column: int, follows_date: bool) -> int:
+    """The width of a time in digits: 4 for HHMM, 6 for HHMMSS, 9 with milliseconds. 0 if it is no time."""
+    cells = table.filled(column)
+    if (
+        not cells
+        or not all(cell.isdecimal() for cell in cells)
+        or key(table.names[column]) in ("index", "day")
+    ):
+        return 0
+    digits = next((width for width in (4, 6, 9) if max(map(len, cells)) <= width), 0)
+    if _is_named_time(table, column):
+        return digits
+    unnamed = follows_date and not table.names[column]
+    return (
+        digits
+        if unnamed and all(re.match(r"([01]\d|2[0-4])[0-5]\d", cell.zfill(digits)) for cell in cells)
+        else 0
+    )
+
+
+def symbol_columns(table: Table, stamp: StampFormat) -> list[int]:
+    """The columns that say which instrument or contract a row belongs to."""
+    others = [column for column in range(len(table.names)) if column not in stamp.columns]
+    if any(table.names):
+        return [column for column in others if table.roles[column] == "symbol"]
+    words = [column for column in others if table.filled(column) and not table.is_numeric(column)]
+    return [column for column in words if not kind_of(table.filled(column)[0])][:1]
+
+
+def symbols_in_header(table: Table, stamp: StampFormat) -> dict[str, list[int]]:
+    """The columns of each symbol, where a row of the header gives one above or below each name."""
+    others = [column for column, name in enumerate(table.names) if name and column not in stamp.columns]
+    repeats = len({table.names[column] for column in others}) < len(others)
+    for row in table.other_headers:
+        if any(row[column] for column in others) and (repeats or role(row[0]) == "symbol"):
+            groups: dict[str, list[int]] = {}
+            symbol = ""
+            for column in others:
+                symbol = row[column] or symbol  # a merged cell leaves its text in the first column only
+                groups.setdefault(symbol, []).append(column)
+            return groups
+    return {}
+
+
+def decimal_mark(table: Table, column: int, stamp: StampFormat, hints: Hints) -> str | None:
+    """The decimal mark of a column, from its own cells or else its neighbours'. None if no cell tells."""
+    neighbours = (cell for row in table.sample for i, cell in enumerate(row) if i not in stamp.columns)
+    return hints.decimal or proven_mark(table.filled(column)) or proven_mark(neighbours)
+
+
+def unclear_decimal(table: Table, column: int, cell: str) -> InputError:
+    """The question to ask when `1,234` could be either of two numbers."""
+    return InputError(
+        f"{table.name}: {cell!r} in {table.label(column)} could have a decimal mark or a thousands "
+        "separator. Say which mark is the decimal one with --decimal . or --decimal ,"
+    )

@@ -1,0 +1,59 @@
+"""Bars that a vendor writes while the market is closed."""
+
+import numpy as np
+
+from goldvol.files.reading.bars import BREAK
+from goldvol.files.reading.stamps import DAY, HOUR
+
+# What a bar shows by itself, before it is compared with its neighbours.
+TRADED, UNKNOWN, UNTRADED = 0, 1, 2
+
+
+def activity(flat: np.ndarray, volume: np.ndarray) -> np.ndarray:
+    """Class the bars of one file. `flat` says that high equals low, or that the file has neither.
+
+    Volume counts only if the file has any. A single lot counts as none where bars usually have ten or more.
+    """
+    traded = volume[volume > 0]
+    state = np.full(len(flat), UNKNOWN, dtype=np.int8)
+    if len(traded):
+        negligible = 1 if np.median(traded[:: 1 + len(traded) // 100_000]) >= 10 else 0
+        state[volume <= negligible] = UNTRADED
+        state[volume > negligible] = TRADED
+    state[~flat] = TRADED
+    return state
+
+
+def find_filler(times: np.ndarray, prices: np.ndarray, state: np.ndarray, bar: int) -> np.ndarray:
+    """Which bars are filler: those that only repeat the last price, in a stretch that amounts to a closure.
+
+    With no volume, the stretch must put more than 30 minutes between two real bars. If volume is unknown, it
+    must hold an hour of bars or stand alone between two breaks, since a quiet market repeats its price too.
+    """
+    repeats = np.r_[len(prices) > 1 and prices[0] == prices[1], prices[1:] == prices[:-1]]
+    stale = np.flatnonzero(repeats & (state != TRADED))
+    filler = np.zeros(len(times), dtype=bool)
+    if not len(stale):
+        return filler
+    begins = np.r_[True, np.diff(stale) > 1]
+    run = np.cumsum(begins) - 1
+    first, last = stale[begins], stale[np.r_[begins[1:], True]]
+
+    def time_at(positions: np.ndarray) -> np.ndarray:
+        beyond = np.where(positions < 0, -DAY, np.where(positions >= len(times), DAY, 0))
+        return times[np.clip(positions, 0, len(times) - 1)] + beyond
+
+    pause = max(BREAK, 2 * bar)
+    closure = (time_at(last + 1) - time_at(first - 1) > pause)[run]
+    lasting = ((last - first + 1) * bar >= max(HOUR, 4 * bar))[run]
+    alone = (times[stale] - time_at(stale - 1) > pause) & (time_at(stale + 1) - times[stale] > pause)
+    filler[stale] = np.where(state[stale] == UNTRADED, closure, lasting | alone)
+    return filler
+
+
+def frozen_weekdays(times: np.ndarray, filler: np.ndarray) -> list[str]:
+    """The weekdays (UTC) that are nearly all filler: holidays, or days on which the feed was stuck."""
+    days, counts = np.unique(times[filler] // DAY, return_counts=True)
+    rows = np.searchsorted(times, (days + 1) * DAY) - np.searchsorted(times, days * DAY)
+    dates = days[(counts >= 0.9 * rows) & (counts >= 10)].astype("M8[D]")
+    return [str(date) for date in dates[np.is_busday(dates)]]
