@@ -1,0 +1,110 @@
+"""The posterior predictive distribution: a mixture over draws and regimes, new regimes included."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from goldvol.models.base import Floats
+from goldvol.models.design import Term
+from goldvol.models.ihm.priors import Scaling
+from goldvol.models.ihm.sampler import Draws
+
+PATH_PAIRS = 500
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """A mixture of normal distributions."""
+
+    weights: Floats
+    means: Floats
+    variances: Floats
+
+    @property
+    def mean(self) -> float:
+        return float(self.weights @ self.means)
+
+    @property
+    def variance(self) -> float:
+        return float(self.weights @ (self.variances + (self.means - self.mean) ** 2))
+
+    def log_density(self, value: float) -> float:
+        terms = np.log(self.weights) + _normal_log_density(value, self.means, self.variances)
+        largest = terms.max()
+        return float(largest + math.log(np.exp(terms - largest).sum()))
+
+
+def last_regime_chances(draws: Draws) -> Floats:
+    """One row a draw, with a one at the regime of the last training row."""
+    return np.eye(draws.variances.shape[1])[draws.last_regime]
+
+
+def carry_forward(draws: Draws, chances: Floats, steps: int) -> Floats:
+    """Each draw's regime probabilities after `steps` days on which nothing is learned."""
+    rows = chances[:, None, :]
+    for _ in range(steps):
+        rows = rows @ draws.transitions
+    return rows[:, 0, :]
+
+
+def observe(draws: Draws, scaling: Scaling, chances: Floats, x: Floats, y: float) -> Floats:
+    """Each draw's regime probabilities on a row once its target is known. The draws stay as they are."""
+    possible = chances > 0
+    means, variances = _regime_moments(draws, scaling, x, possible)
+    logs = np.full(chances.shape, -np.inf)
+    logs[possible] = np.log(chances[possible]) + _normal_log_density(y, means, variances)
+    updated = np.exp(logs - logs.max(axis=1, keepdims=True))
+    return updated / updated.sum(axis=1, keepdims=True)
+
+
+def predictive(draws: Draws, scaling: Scaling, chances: Floats, x: Floats) -> Mixture:
+    """The distribution of the response, given the regressors `x` and each draw's regime probabilities."""
+    weights = chances / len(chances)
+    possible = weights > 0
+    return Mixture(weights[possible], *_regime_moments(draws, scaling, x, possible))
+
+
+def simulate_log_targets(
+    rng: Generator,
+    draws: Draws,
+    scaling: Scaling,
+    chances: Floats,
+    terms: tuple[Term, ...],
+    recent_rv: Floats,
+    horizon: int,
+    bounds: tuple[float, float],
+) -> Floats:
+    """Iterate the one-day equation, and return the log of mean RV over the horizon on each path.
+
+    Each path takes one posterior draw, and `chances` are the regime probabilities of its first day.
+    A few regimes are explosive, so simulated log RV is held within `bounds`.
+    """
+    draw = np.arange(PATH_PAIRS) * len(chances) // PATH_PAIRS
+    coefficients = scaling.coefficients(draws.coefficients)
+    known = len(recent_rv)
+    rv = np.empty((known + horizon, 2, PATH_PAIRS))
+    rv[:known] = recent_rv[:, None, None]
+    chances = chances[draw]
+    for day in range(known, known + horizon):
+        cumulative = chances.cumsum(axis=1)
+        regime = (cumulative < rng.random((PATH_PAIRS, 1)) * cumulative[:, -1:]).sum(axis=1)
+        beta = coefficients[draw, regime]
+        shock = scaling.residual_sd * np.sqrt(draws.variances[draw, regime]) * rng.standard_normal(PATH_PAIRS)
+        log_rv = beta[:, 0] + np.stack([shock, -shock])
+        for position, term in enumerate(terms, start=1):
+            log_rv += beta[:, position] * np.log(rv[day - term.days : day].mean(axis=0))
+        rv[day] = np.exp(log_rv.clip(*bounds))
+        chances = draws.transitions[draw, regime]
+    return np.log(rv[known:].mean(axis=0)).ravel()
+
+
+def _regime_moments(draws: Draws, scaling: Scaling, x: Floats, chosen: np.ndarray) -> tuple[Floats, Floats]:
+    departures = (draws.coefficients @ scaling.regressors(x))[chosen]
+    means = x @ scaling.least_squares + scaling.residual_sd * departures
+    return means, scaling.residual_sd**2 * draws.variances[chosen]
+
+
+def _normal_log_density(value: float, means: Floats, variances: Floats) -> Floats:
+    return -0.5 * (np.log(2 * math.pi * variances) + (value - means) ** 2 / variances)

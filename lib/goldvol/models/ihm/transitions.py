@@ -1,0 +1,169 @@
+"""Gibbs steps for the sticky hierarchical Dirichlet process that moves the regimes.
+
+Row j of the transition matrix is Dirichlet with parameters c ((1 - rho) weights + rho e_j), and the
+weights are Dirichlet with every parameter eta / room. The first day's regime is drawn from the weights.
+The steps integrate the matrix out and use the auxiliary counts of the Chinese restaurant franchise.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+from numpy.random import Generator
+
+from goldvol.models.base import Floats
+
+# Smaller probabilities are raised to this. It keeps products out of the slow subnormal range.
+NEGLIGIBLE = 1e-80
+
+step = njit(cache=True, error_model="numpy")
+
+
+@step
+def count_transitions(regimes: np.ndarray, used: int) -> np.ndarray:
+    """How often regime j is followed by regime k."""
+    counts = np.zeros((used, used), np.int64)
+    for t in range(1, len(regimes)):
+        counts[regimes[t - 1], regimes[t]] += 1
+    return counts
+
+
+@step
+def draw_tables(
+    rng: Generator, counts: np.ndarray, first: int, weights: Floats, concentration: float, stickiness: float
+) -> tuple[np.ndarray, int, int]:
+    """Split the transitions into those that copy an earlier one and fresh choices, called tables.
+
+    A table either stays put because of stickiness, or is a vote: a draw from the shared weights.
+    Returns the votes for each regime, with the first day's, and the numbers of sticky and other tables.
+    """
+    votes = np.zeros(len(counts), np.int64)
+    sticky = voting = 0
+    for j in range(len(counts)):
+        for k in range(len(counts)):
+            shared = concentration * (1 - stickiness) * weights[k]
+            mass = shared + concentration * stickiness if j == k else shared
+            for earlier in range(counts[j, k]):
+                choice = rng.random() * (mass + earlier)
+                if choice <= shared:
+                    votes[k] += 1
+                    voting += 1
+                elif choice <= mass:
+                    sticky += 1
+    votes[first] += 1
+    return votes, sticky, voting
+
+
+@step
+def draw_stickiness(rng: Generator, sticky: int, voting: int, prior: tuple[float, float]) -> float:
+    """rho given the tables is beta: it is the chance that a table is sticky."""
+    return math.exp(_log_beta_draw(rng, prior[0] + sticky, prior[1] + voting))
+
+
+@step
+def draw_concentration(
+    rng: Generator, counts: np.ndarray, tables: int, concentration: float, prior: tuple[float, float]
+) -> float:
+    """c given the tables is gamma, after one auxiliary beta variable for each row."""
+    rate = prior[1]
+    for j in range(len(counts)):
+        departures = 0.0
+        for k in range(len(counts)):
+            departures += counts[j, k]
+        if departures > 0:
+            rate -= _log_beta_draw(rng, concentration, departures)
+    return rng.standard_gamma(prior[0] + tables) / rate
+
+
+@step
+def draw_top_concentration(
+    rng: Generator, votes: np.ndarray, top_concentration: float, room: int, prior: tuple[float, float]
+) -> float:
+    """eta given the votes, by the same device one level up. It is exact for the truncated process."""
+    mass = top_concentration / room
+    shape, total = prior[0], 0.0
+    for count in votes:
+        total += count
+        for earlier in range(count):
+            shape += rng.random() * (mass + earlier) <= mass
+    return rng.standard_gamma(shape) / (prior[1] - _log_beta_draw(rng, top_concentration, total))
+
+
+@step
+def draw_weights(rng: Generator, votes: np.ndarray, top_concentration: float, room: int) -> Floats:
+    """The shared weights given the votes are Dirichlet. The regimes in use come first."""
+    weights = np.empty(room)
+    for k in range(room):
+        weights[k] = top_concentration / room + (votes[k] if k < len(votes) else 0)
+    _dirichlet_in_place(rng, weights)
+    return weights
+
+
+@step
+def draw_candidates(rng: Generator, weights: Floats, used: int, threshold: float) -> Floats:
+    """The weights of the regimes that this sweep may visit, followed by the total of all the others.
+
+    An empty regime is a candidate with probability min(1, weight / threshold). Most have next to no
+    weight, so this saves most of the filter's work. `accept_regimes` corrects for it exactly.
+    """
+    kept = np.empty(len(weights) + 1)
+    size, others = 0, NEGLIGIBLE
+    for k in range(len(weights)):
+        if k < used or rng.random() * threshold < weights[k]:
+            kept[size] = weights[k]
+            size += 1
+        else:
+            others += weights[k]
+    kept[size] = others
+    return kept[: size + 1]
+
+
+@step
+def accept_regimes(
+    rng: Generator, proposed: np.ndarray, used: int, weights: Floats, threshold: float
+) -> bool:
+    """The Metropolis-Hastings correction for `draw_candidates`.
+
+    The ratio is the product of the chances of candidacy over the regimes that the proposal empties,
+    divided by the same product over those that it opens. It is nearly always one.
+    """
+    visited = np.zeros(len(weights), np.int64)
+    for regime in proposed:
+        visited[regime] = 1
+    ratio = 1.0
+    for k in range(len(weights)):
+        if weights[k] < threshold and (k < used) != (visited[k] == 1):
+            ratio *= weights[k] / threshold if k < used else threshold / weights[k]
+    return rng.random() < ratio
+
+
+@step
+def draw_transitions(
+    rng: Generator, counts: np.ndarray, weights: Floats, concentration: float, stickiness: float
+) -> Floats:
+    """Each row of the transition matrix given the counts is Dirichlet."""
+    size, used = len(weights), len(counts)
+    transitions = np.empty((size, size))
+    for j in range(size):
+        for k in range(size):
+            prior = concentration * ((1 - stickiness) * weights[k] + (stickiness if j == k else 0.0))
+            transitions[j, k] = prior + (counts[j, k] if j < used and k < used else 0)
+        _dirichlet_in_place(rng, transitions[j])
+    return transitions
+
+
+@step
+def _dirichlet_in_place(rng: Generator, values: Floats) -> None:
+    total = 0.0
+    for k in range(len(values)):
+        values[k] = rng.standard_gamma(values[k]) + NEGLIGIBLE
+        total += values[k]
+    for k in range(len(values)):
+        values[k] /= total
+
+
+@step
+def _log_beta_draw(rng: Generator, a: float, b: float) -> float:
+    """The log of a beta variable, which stays finite when `a` is so small that the variable underflows."""
+    log_gamma = math.log(rng.standard_gamma(a + 1)) + math.log(1 - rng.random()) / a
+    return log_gamma - math.log(math.exp(log_gamma) + rng.standard_gamma(b))
