@@ -3,9 +3,11 @@
 from goldvol.errors import InputError
 from goldvol.models.base import Model
 from goldvol.models.design import cascade
+from goldvol.models.garch import Garch
 from goldvol.models.har import Har
 from goldvol.models.ihm.model import IhmHar
 from goldvol.models.naive import Ewma, RandomWalk
+from goldvol.models.realized_garch import RealizedGarch
 
 MODELS: dict[str, Model] = {
     "random-walk": RandomWalk(),
@@ -15,6 +17,11 @@ MODELS: dict[str, Model] = {
     "har-cj": Har(cascade("c") + cascade("j", transform="log1p")),
     "ihm-har": IhmHar(),
     "ihmc-har": IhmHar(switching="variance"),
+    "garch": Garch(kind="garch"),
+    "egarch": Garch(kind="egarch"),
+    "gjr": Garch(kind="gjr"),
+    "rgarch-rv": RealizedGarch(measure="rv"),
+    "rgarch-bv": RealizedGarch(measure="bv"),
 }
 
 

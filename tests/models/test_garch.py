@@ -1,0 +1,84 @@
+import numpy as np
+import pandas as pd
+import pytest
+from arch import arch_model
+
+from goldvol.errors import FitError, InputError
+from goldvol.files.shipped import load
+from goldvol.models import garch
+from goldvol.models.garch import Garch
+from goldvol.models.realized_process import RealizedGarchProcess
+
+ARCH_OPTIONS = {"garch": {}, "gjr": {"o": 1}, "egarch": {"vol": "EGARCH", "o": 1}}
+ARCH_MEANS = {"zero": {"mean": "Zero"}, "constant": {}, "ar1": {"mean": "AR", "lags": 1}}
+
+
+@pytest.fixture(scope="module")
+def daily():
+    process = RealizedGarchProcess(
+        mu=0.05, omega=0.04, beta=0.55, gamma=0.4, xi=0, phi=1, tau1=-0.2, tau2=0.15, sigma_u=0.2
+    )
+    return process.simulate(1000, seed=1).set_axis(pd.bdate_range("2015-01-01", periods=1000))
+
+
+@pytest.mark.parametrize("mean", ARCH_MEANS)
+@pytest.mark.parametrize("kind", ARCH_OPTIONS)
+def test_estimates_are_those_of_arch(daily, kind, mean):
+    theirs = arch_model(daily["ret"], **ARCH_OPTIONS[kind], **ARCH_MEANS[mean]).fit(disp="off")
+    ours = Garch(kind=kind, mean=mean).fit(daily)
+    assert ours.params.to_numpy() == pytest.approx(theirs.params.to_numpy(), abs=1e-3)
+    assert ours.loglikelihood == pytest.approx(theirs.loglikelihood, abs=1e-3)
+    assert ours.forecast().variance == pytest.approx(theirs.forecast().variance.iloc[-1, 0], rel=2e-3)
+
+
+@pytest.mark.parametrize("kind", ARCH_OPTIONS)
+def test_long_forecasts_are_the_mean_of_simulations_by_arch(daily, kind):
+    fit = Garch(kind=kind).fit(daily, 22)
+    fixed = arch_model(daily["ret"], **ARCH_OPTIONS[kind], **ARCH_MEANS["ar1"]).fix(fit.params.to_numpy())
+    draws = np.random.default_rng(0).standard_normal
+    paths = fixed.forecast(horizon=22, method="simulation", simulations=50_000, rng=draws)
+    assert fit.forecast().variance == pytest.approx(paths.residual_variance.iloc[-1].mean(), rel=0.01)
+
+
+@pytest.mark.parametrize("kind", ARCH_OPTIONS)
+def test_a_fit_forecasts_from_earlier_and_later_days(daily, kind):
+    fit = Garch(kind=kind).fit(daily.iloc[:900])
+    fixed = arch_model(daily["ret"], **ARCH_OPTIONS[kind], **ARCH_MEANS["ar1"]).fix(fit.params.to_numpy())
+    for end in (880, 900, 950):
+        expected = fixed.conditional_volatility.iloc[end] ** 2
+        assert fit.forecast(daily.iloc[end - 500 : end]).variance == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("kind", ARCH_OPTIONS)
+def test_forecasts_scale_with_units(daily, kind):
+    percent, decimal = (Garch(kind=kind).fit(daily * unit, 5).forecast().variance for unit in (1, 0.01))
+    assert decimal == pytest.approx(1e-4 * percent, rel=1e-4)
+
+
+def test_egarch_stays_sane_on_the_windows_where_arch_does_not():
+    gold = load("gold")
+    windows = [gold.loc[:day].iloc[-500:] for day in pd.date_range("2017-12-01", "2018-04-30", freq="SMS")]
+    theirs = [
+        arch_model(window["ret"], **ARCH_OPTIONS["egarch"], **ARCH_MEANS["ar1"])
+        .fit(disp="off", show_warning=False)
+        .forecast()
+        .variance.iloc[-1, 0]
+        for window in windows
+    ]
+    ours = [Garch(kind="egarch").fit(window).forecast(window) for window in windows]
+    assert not all(0.05 < variance < 5 for variance in theirs)
+    assert all(0.2 < forecast.variance < 1 and forecast.flag == "at bound: alpha" for forecast in ours)
+
+
+def test_bad_input_is_refused(daily):
+    with pytest.raises(InputError, match="garch, gjr, egarch"):
+        Garch(kind="figarch")
+    with pytest.raises(InputError, match="it was given 13"):
+        Garch().fit(daily.iloc[:13])
+
+
+def test_an_optimiser_that_stops_short_is_a_fit_error(daily, monkeypatch):
+    minimize = garch.minimize
+    monkeypatch.setattr(garch, "minimize", lambda *a, **k: minimize(*a, **k, options={"maxiter": 1}))
+    with pytest.raises(FitError, match="Iteration limit"):
+        Garch().fit(daily)
