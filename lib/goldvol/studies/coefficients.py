@@ -1,0 +1,27 @@
+"""A HAR regression's coefficients with ordinary and Newey-West t-statistics."""
+
+import numpy as np
+import pandas as pd
+
+from goldvol.models.har import HarFit
+
+
+def newey_west_lags(rows: int, horizon: int) -> int:
+    """The rule of thumb ``4 (n / 100)^(2/9)``, or twice the horizon if that is more.
+
+    Targets overlap for ``horizon - 1`` days, and Bartlett's weights discount the later lags.
+    """
+    return max(int(4 * (rows / 100) ** (2 / 9)), 2 * horizon)
+
+
+def coefficient_table(fit: HarFit, horizon: int) -> pd.DataFrame:
+    """``term, coefficient, t, t_newey_west``; each t-statistic tests a coefficient of zero."""
+    robust = fit.regression(hac_lags=newey_west_lags(len(fit.training.y), horizon))
+    return pd.DataFrame(
+        {
+            "term": fit.training.labels,
+            "coefficient": np.asarray(fit.params),
+            "t": np.asarray(fit.regression().tvalues),
+            "t_newey_west": np.asarray(robust.tvalues),
+        }
+    )
