@@ -1,0 +1,1 @@
+"""From the vendors' files to the statistics in `data/derived`."""

@@ -1,0 +1,110 @@
+"""The vendors' files: what they are, whether the user's cache holds them, and how they get there."""
+
+import datetime
+import shutil
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pooch
+from tqdm import tqdm
+
+from goldvol.errors import InputError
+from goldvol.files.locations import cache_folder, project_root
+
+TIMEOUT_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class Source:
+    """One entry of `data/sources.toml`."""
+
+    file: str
+    series: str
+    vendor: str
+    bytes: int
+    sha256: str
+    url: str
+    zone: str | None = None
+    stamp: str | None = None
+    days: Sequence[datetime.date] | None = None
+
+    @property
+    def path(self) -> Path:
+        """Where the file is, once fetched."""
+        return cache_folder() / "sources" / self.file
+
+    def fault(self, path: Path) -> str | None:
+        """What is wrong with the copy at `path`, if anything."""
+        if not path.is_file():
+            return "it is absent"
+        if path.stat().st_size != self.bytes:
+            return f"it has {path.stat().st_size:,} bytes and should have {self.bytes:,}"
+        if pooch.file_hash(str(path)) != self.sha256:
+            return "its SHA-256 checksum is wrong"
+        return None
+
+
+def list_sources(series: str | None = None) -> list[Source]:
+    """Every source file, or those of one series, in order of time."""
+    entries = tomllib.loads((project_root() / "data" / "sources.toml").read_text(encoding="utf-8"))
+    return [Source(**entry) for entry in entries["source"] if series in (None, entry["series"])]
+
+
+def sources_present() -> bool:
+    """Whether the user's cache holds every source file, each with the right checksum."""
+    return not any(source.fault(source.path) for source in list_sources())
+
+
+def fetch_sources(
+    sources: Sequence[Source], *, mirror: str | Path | None = None, progress: bool = False
+) -> None:
+    """Bring verified copies of `sources` into the user's cache, from their URLs or from the folder `mirror`.
+
+    A file enters the cache only whole and verified, and one that is there is not fetched again, so a
+    second run resumes the first. Every file that fails is named in one error at the end.
+    """
+    if mirror is not None and not Path(mirror).is_dir():
+        raise InputError(f"The mirror {mirror} is not a folder.")
+    faults = []
+    for source in tqdm(sources, desc="Sources", unit="file", disable=None if progress else True, leave=False):
+        fault = _fetch(source, None if mirror is None else Path(mirror) / source.file)
+        if fault:
+            faults.append(f"{source.file}: {fault}")
+    if faults:
+        raise InputError(
+            f"{len(faults)} of {len(sources)} source files were refused. Run again to fetch only these, "
+            "or give --mirror a folder with good copies.\n  " + "\n  ".join(faults)
+        )
+
+
+class _Refused(Exception):
+    pass
+
+
+def _fetch(source: Source, copy: Path | None) -> str | None:
+    cached = source.fault(source.path) is None
+    if copy is not None and (copy.exists() or not cached) and (fault := source.fault(copy)):
+        return f"in the mirror, {fault}"
+    if cached:
+        return None
+
+    def transfer(url: str, draft: str, _: object) -> None:
+        if copy is None:
+            pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS)(url, draft, None)
+        else:
+            shutil.copyfile(copy, draft)
+        if fault := source.fault(Path(draft)):
+            raise _Refused(fault)
+
+    pooch.get_logger().setLevel("WARNING")
+    try:
+        pooch.retrieve(source.url, source.sha256, source.file, source.path.parent, downloader=transfer)
+    except _Refused as refusal:
+        return f"as downloaded, {refusal}"
+    except OSError as error:
+        response = getattr(error, "response", None)
+        cause = type(error).__name__ if response is None else f"HTTP {response.status_code}"
+        return f"the transfer from {copy or source.url} failed ({error.strerror or cause})"
+    return None
