@@ -3,6 +3,7 @@
 import json
 import logging
 import re
+import signal
 import sys
 import tempfile
 import time
@@ -11,9 +12,11 @@ from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import nbformat
 import papermill
+from jupyter_client.client import KernelClient
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
 from nbclient.exceptions import DeadKernelError
@@ -27,17 +30,32 @@ HEARTBEAT_SECONDS = 30
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
+class _Manager(KernelManager):
+    """Closes the connection that papermill opens but leaves to whoever owns the kernel."""
+
+    connection: KernelClient | None = None
+
+    def client(self, **options: Any) -> Any:
+        self.connection = super().client(**options)
+        return self.connection
+
+    def close(self) -> None:
+        if self.connection is not None:
+            self.connection.stop_channels()
+        self.shutdown_kernel(now=True)
+
+
 @dataclass
 class _Kernel:
     """One notebook's kernel, which the main thread can look in on and stop."""
 
     name: str
     folder: Path
-    manager: KernelManager | None = None
+    manager: _Manager | None = None
     stopped: bool = False
     started: float = field(default_factory=time.monotonic)
 
-    def start(self, environment: Mapping[str, str]) -> KernelManager:
+    def start(self, environment: Mapping[str, str]) -> _Manager:
         # An installed "python3" kernel may belong to another environment, so describe our own.
         spec = {
             "argv": [
@@ -55,7 +73,7 @@ class _Kernel:
         (self.folder / "python3").mkdir(parents=True)
         (self.folder / "python3" / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
         self.started = time.monotonic()
-        manager = KernelManager(
+        manager = _Manager(
             kernel_name="python3",
             kernel_spec_manager=KernelSpecManager(kernel_dirs=[str(self.folder)]),
             client_class="jupyter_client.asynchronous.AsyncKernelClient",
@@ -76,7 +94,7 @@ class _Kernel:
         self.stopped = True
         if self.manager is not None:
             with suppress(RuntimeError, OSError):
-                self.manager.signal_kernel(9 if sys.platform != "win32" else 15)
+                self.manager.signal_kernel(getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
 def execute(
@@ -152,7 +170,7 @@ def _run(
     finally:
         seconds = time.monotonic() - kernel.started
         kernel.manager = None
-        manager.shutdown_kernel(now=True)
+        manager.close()
     # Papermill's own metadata holds paths of the machine that ran it.
     executed.metadata = nbformat.from_dict({**metadata, "goldvol": {"seconds": seconds}})
     _fold_in_parameters(executed, parameters)

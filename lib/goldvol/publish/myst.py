@@ -106,7 +106,8 @@ class Page:
             for suffix, label in (("csv", "CSV"), ("tex", "LaTeX"))
         )
         return (
-            f"({name})=\n{FENCE}{{div}} result-table\n**Table {number}.** {book_links(element['caption'])}\n\n"
+            f"({name})=\n{FENCE}{{div}} result-table\n"
+            f"**Table {number}.** {book_links(element['caption'])}\n\n"
             f'{body}<p class="table-downloads">Download: {links}</p>\n{FENCE}'
         )
 
@@ -115,8 +116,8 @@ class Page:
         self.pictures[file] = base64.b64decode(html.split("base64,", 1)[1].split('"', 1)[0])
         alt = element["alt"].replace("'", "''")
         return (
-            f"{FENCE}{{figure}} {file}\n:name: {element['name']}\n:alt: '{alt}'\n:width: {element['width']}px\n\n"
-            f"{book_links(element['caption'])}\n{FENCE}"
+            f"{FENCE}{{figure}} {file}\n:name: {element['name']}\n:alt: '{alt}'\n"
+            f":width: {element['width']}px\n\n{book_links(element['caption'])}\n{FENCE}"
         )
 
     def _target(self, link: str) -> str:

@@ -19,6 +19,7 @@ from goldvol.publish.myst import Page, elements, page_name
 from goldvol.publish.notebooks import for_readers, for_students, tags
 
 Files = dict[str, bytes]
+TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
 
 
@@ -115,13 +116,13 @@ def _run_jupyter_book(stage: Path, book: Book) -> None:
         "-n",
         "-q",
     ]
-    environment = {**os.environ, "NO_COLOR": "1", "PYTHONUTF8": "1"}
+    environment = {**os.environ, "PYTHONUTF8": "1"}
     run = subprocess.run(
         command, capture_output=True, encoding="utf-8", env=environment, cwd=stage, check=False
     )
     if run.returncode == 0:
         return
-    log = (run.stdout + run.stderr).replace(f"{stage}{os.sep}", "")
+    log = TERMINAL_COLOUR.sub("", run.stdout + run.stderr).replace(f"{stage}{os.sep}", "")
     for chapter in book.notebooks:
         log = re.sub(rf"(?m)^{page_name(chapter)}\.ipynb[:\d]*", f"Chapter {chapter}:", log)
     problems = [line for line in log.splitlines() if re.search("WARNING|ERROR|CRITICAL", line)]
