@@ -1,3 +1,4 @@
 from goldvol.cli import main
 
-main(prog_name="goldvol")
+if __name__ == "__main__":
+    main(prog_name="goldvol")

@@ -1,0 +1,90 @@
+"""`goldvol forecast`: walk-forward forecasts from a daily table."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+import pandas as pd
+
+from goldvol.cli.options import daily_options, file_options, keywords_for
+from goldvol.compute.runner import Runner
+from goldvol.errors import FitError, InputError
+from goldvol.evaluation.origins import OVERLAPPING, REAL_TIME
+from goldvol.evaluation.walk_forward import PROTOCOLS, walk_forward
+from goldvol.files.daily import read_daily
+from goldvol.files.shipped import load
+from goldvol.files.writing import csv_text, refuse_to_replace, write_atomically
+from goldvol.models.registry import MODELS
+
+SHIPPED = ("gold", "wti")
+COLUMNS = ["model", "origin", "horizon", "forecast", "realized"]
+DAYS = click.IntRange(min=1)
+
+
+class _ModelList(click.Command):
+    """Reads `--model har garch` as `--model har --model garch`."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        spelled_out: list[str] = []
+        for word in args:
+            if spelled_out[-2:-1] == ["--model"] and not _ends_list(word):
+                spelled_out.append("--model")
+            spelled_out.append(word)
+        return super().parse_args(ctx, spelled_out)
+
+
+def _ends_list(word: str) -> bool:
+    return word.lower() not in MODELS and (word.startswith("-") or word in SHIPPED or Path(word).exists())
+
+
+@click.command("forecast", cls=_ModelList, epilog=f"\b\nModels: {', '.join(MODELS)}")
+@click.argument("daily")
+@click.option(
+    "--model", "models", metavar="NAME...", multiple=True, required=True, help="One or more models."
+)
+@click.option("--horizon", type=DAYS, default=1, show_default=True, help="Days ahead.")
+@click.option("--window", type=DAYS, default=500, show_default=True, help="Days that end at the origin.")
+@click.option("--expanding", is_flag=True, help="Let the window grow.")
+@click.option("--protocol", type=click.Choice(PROTOCOLS), default=REAL_TIME, show_default=True)
+@click.option("--refit-every", type=DAYS, default=1, show_default=True, help="Days between estimations.")
+@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
+@click.option("--jobs", type=click.IntRange(min=1), help="Cores to use.  [default: all]")
+@click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to run on.")
+@click.option("-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="Write here.")
+@file_options
+@daily_options
+def command(daily: str, output: Path | None, jobs: int | None, scheduler: str | None, **options: Any) -> None:
+    """Forecast mean daily variance from every origin of DAILY, as CSV.
+
+    DAILY is gold, wti, or a file with date, rv and whatever else the models read.
+    """
+    if output:
+        refuse_to_replace(output, [daily])
+    table = load(daily) if daily in SHIPPED else _read(daily, options)
+    runner = Runner.from_environment()
+    runner = replace(runner, jobs=jobs or runner.jobs, scheduler=scheduler or runner.scheduler, progress=True)
+    try:
+        forecasts = walk_forward(table, runner=runner, **keywords_for(walk_forward, options))
+    except (InputError, FitError) as error:
+        raise InputError(f"{daily}: {error}") from None
+
+    if options["protocol"] == OVERLAPPING and options["horizon"] > 1:
+        click.echo("Note: overlapping forecasts have seen most of their own target.", err=True)
+    for (model, flag), rows in forecasts[forecasts["flag"] != ""].groupby(["model", "flag"]):
+        click.echo(f"{model}: {len(rows)} flagged '{flag}', from {rows['origin'].min():%Y-%m-%d}", err=True)
+    text = csv_text(forecasts[COLUMNS])
+    if output:
+        write_atomically(output, text)
+    else:
+        click.echo(text, nl=False)
+
+
+def _read(path: str, options: dict[str, Any]) -> pd.DataFrame:
+    read = read_daily(path, **keywords_for(read_daily, options))
+    click.echo(f"{read}\n", err=True)
+    table = read.table
+    if "ret" in table and table["ret"].isna().iloc[0] and table["ret"].notna().iloc[1:].all():
+        click.echo("The first day has no return and is left out.", err=True)
+        return table.iloc[1:]
+    return table

@@ -1,0 +1,70 @@
+import io
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from goldvol.cli import main
+from goldvol.models.har import Har
+
+DAILY = Path(__file__).parents[1] / "fixtures" / "reference" / "daily.csv"
+
+
+def forecast(*arguments):
+    return CliRunner().invoke(main, ["forecast", *map(str, arguments)], catch_exceptions=False)
+
+
+def test_the_last_row_is_the_forecast_past_the_end():
+    result = forecast(DAILY, "--model", "har", "--horizon", 5, "--window", 1150)
+    table = pd.read_csv(io.StringIO(result.stdout))
+    window = pd.read_csv(DAILY, index_col="date", parse_dates=True).iloc[-1150:]
+    assert list(table) == ["model", "origin", "horizon", "forecast", "realized"]
+    assert len(table) == 51
+    assert table["origin"].iloc[-1] == f"{window.index[-1]:%Y-%m-%d}"
+    assert table["forecast"].iloc[-1] == pytest.approx(Har().fit(window, 5).forecast(window).variance)
+    assert np.isnan(table["realized"].iloc[-1])
+
+
+def test_models_can_be_listed_or_repeated():
+    listed = forecast("--model", "har", "ewma", DAILY, "--window", 1190)
+    repeated = forecast(DAILY, "--model", "har", "--model", "ewma", "--window", 1190)
+    assert listed.stdout == repeated.stdout
+    assert listed.stdout.count("\newma,") == 11
+
+
+def test_a_file_saved_by_a_german_spreadsheet_gives_the_same_forecasts(tmp_path):
+    days = pd.read_csv(DAILY, parse_dates=["date"]).rename(columns=str.upper).iloc[::-1]
+    days.to_csv(
+        tmp_path / "de.csv", sep=";", decimal=",", date_format="%d.%m.%Y", index=False, encoding="utf-16"
+    )
+    options = "--model", "har", "--window", 1190
+    resaved, clean = (
+        pd.read_csv(io.StringIO(forecast(p, *options).stdout)) for p in (tmp_path / "de.csv", DAILY)
+    )
+    pd.testing.assert_frame_equal(resaved, clean)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("gold", "--model", "harr"), "no model named 'harr'"),
+        ((DAILY, "--model", "har-cj"), "needs the columns c, j"),
+        ((DAILY, "--model", "har", "--window", 13), "at least"),
+        ((DAILY, "--model", "har", "--window", 5000), "too short"),
+        (("absent.csv", "--model", "har"), "absent.csv"),
+    ],
+)
+def test_a_mistake_gets_one_message_and_no_output(arguments, message, tmp_path):
+    result = forecast(*arguments, "-o", tmp_path / "out.csv")
+    assert result.exit_code == 1
+    assert message in result.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_output_never_replaces_the_input(tmp_path):
+    copy = tmp_path / "daily.csv"
+    copy.write_bytes(DAILY.read_bytes())
+    assert forecast(copy, "--model", "har", "-o", copy).exit_code == 1
+    assert copy.read_bytes() == DAILY.read_bytes()
