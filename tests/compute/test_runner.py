@@ -1,0 +1,96 @@
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from goldvol.compute import fingerprint as fingerprints
+from goldvol.compute import runner as runners
+from goldvol.compute.fingerprint import fingerprint
+from goldvol.compute.runner import Runner
+from goldvol.compute.store import Store
+from goldvol.models.design import cascade, trailing_mean
+from goldvol.models.har import Har
+
+VALUES = np.arange(10.0)
+LONG_RUN = """
+import sys
+import numpy as np
+from goldvol.compute.runner import Runner
+from goldvol.models.design import trailing_mean
+Runner(cache=sys.argv[1]).map(trailing_mean, [(np.arange(2000.0), days) for days in range(1, 300)])
+"""
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    positions = []
+    run = runners.run_locally
+
+    def spy(tasks, jobs):
+        positions.extend(task.position for task in tasks)
+        return run(tasks, jobs)
+
+    monkeypatch.setattr(runners, "run_locally", spy)
+    return positions
+
+
+def entries(folder):
+    return list(folder.glob("??/[0-9a-f]*"))
+
+
+def test_only_new_tasks_are_computed(tmp_path, computed):
+    Runner(cache=tmp_path).map(trailing_mean, [(VALUES, 2)])
+    results = Runner(cache=tmp_path).map(trailing_mean, [(VALUES, 2), (VALUES, 10), (VALUES + 1, 10)])
+    assert computed == [0, 1, 2]
+    assert [result[0] for result in results] == [0.5, 4.5, 5.5]
+
+
+def test_a_damaged_entry_is_computed_again(tmp_path, computed):
+    Runner(cache=tmp_path).call(trailing_mean, VALUES, 10)
+    (entry,) = entries(tmp_path)
+    entry.write_bytes(entry.read_bytes()[:-20])
+    assert Runner(cache=tmp_path).call(trailing_mean, VALUES, 10) == [4.5]
+    assert computed == [0, 0]
+
+
+def test_code_from_outside_the_package_is_never_cached(tmp_path):
+    assert [Runner(cache=tmp_path).call(lambda k=k: k) for k in (1, 2)] == [1, 2]
+    assert not entries(tmp_path)
+
+
+def test_a_killed_run_resumes_from_its_finished_tasks(tmp_path, computed, monkeypatch):
+    with subprocess.Popen([sys.executable, "-c", LONG_RUN, str(tmp_path)]) as run:
+        while len(entries(tmp_path)) < 5 and run.poll() is None:
+            time.sleep(0.002)
+        run.kill()
+    finished = len(entries(tmp_path))
+    monkeypatch.setattr(Store, "write", lambda *arguments: None)
+    results = Runner(cache=tmp_path).map(trailing_mean, [(np.arange(2000.0), days) for days in range(1, 300)])
+    assert 5 <= finished < 299
+    assert len(computed) == 299 - finished
+    assert [result[0] for result in results] == [(days - 1) / 2 for days in range(1, 300)]
+
+
+def test_the_key_follows_values_not_memory_layout():
+    days = pd.DataFrame({"a": [1.0, 2.0], "b": [3.0, 4.0]})
+    rebuilt = days[["a"]].assign(b=[3.0, 4.0])
+    variants = [days + 1e-15, days.set_axis(["b", "a"], axis=1), days.set_axis([5, 6]), days.iloc[::-1]]
+
+    def key(*arguments):
+        return fingerprint(trailing_mean, arguments).key
+
+    assert key(days) == key(rebuilt)
+    assert len({key(each) for each in [days, *variants]}) == 5
+    assert key(Har()) == key(Har(cascade())) != key(Har(cascade(lags=(1, 6, 25))))
+
+
+@pytest.mark.parametrize(("module", "matters"), [("goldvol.models.base", True), ("goldvol.cli.build", False)])
+def test_the_key_changes_with_imported_code_and_no_other(monkeypatch, module, matters):
+    before = fingerprint(trailing_mean, (Har(),)).key
+    text = fingerprints._text
+    monkeypatch.setattr(fingerprints, "_text", lambda name: text(name) + "\npass" * (name == module))
+    monkeypatch.setattr(fingerprints, "code_digest", fingerprints.code_digest.__wrapped__)
+    assert (fingerprint(trailing_mean, (Har(),)).key != before) == matters

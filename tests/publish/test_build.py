@@ -1,0 +1,133 @@
+"""The real build, on a book of two small chapters."""
+
+import shutil
+
+import nbformat
+import pytest
+
+from goldvol.errors import GoldvolError, InputError
+from goldvol.files import locations
+from goldvol.publish.build import build
+from goldvol.publish.notebooks import choose_chapters, copy_notebooks
+
+TOC = "format: jb-book\nroot: index\nchapters:\n- file: 01_sums\n- file: sources\n- file: reference/status\n"
+OPENING = "# %% [markdown]\n# # Opening\n#\n# See [the total](#total).\n"
+SUMS = """# %% [markdown]
+# # Sums
+#
+# After [Corsi (2009)](cite:corsi2009).
+
+# %% tags=["parameters"]
+profile = "standard"
+seed = 0
+
+# %% tags=["hide-input"]
+from goldvol.files.shipped import load
+from goldvol.publish.page import begin, expect, table
+
+begin(profile, seed)
+total = load("numbers").sum().to_frame().T
+expect(total["x"][0] > 0, "the total is positive")
+table(total, "total", "A total.")
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise: Multiply
+# What is 6 times 7?
+
+# %% tags=["solution"]
+6 * 7
+"""
+
+pytestmark = pytest.mark.xdist_group("build")
+
+
+@pytest.fixture(scope="module")
+def first_build(tmp_path_factory):
+    root = tmp_path_factory.mktemp("project")
+    real = locations.project_root()
+    files = {
+        "_config.yml": (real / "_config.yml").read_text(encoding="utf-8"),
+        "_toc.yml": TOC,
+        "book/references.bib": (real / "book/references.bib").read_text(encoding="utf-8"),
+        "book/sources.md": "# Sources\n\n```{bibliography}\n```\n",
+        "notebooks/00_opening.py": OPENING,
+        "notebooks/01_sums.py": SUMS,
+        "data/derived/numbers.csv": "x\n1\n2\n",
+    }
+    for path, text in files.items():
+        (root / path).parent.mkdir(parents=True, exist_ok=True)
+        (root / path).write_text(text, encoding="utf-8")
+    with pytest.MonkeyPatch.context() as patch:
+        use_project(root, patch)
+        build(profile="quick", chapters=["sums"], out=root / "out")
+    return root
+
+
+@pytest.fixture
+def project(first_build, tmp_path, monkeypatch):
+    shutil.copytree(first_build, tmp_path, dirs_exist_ok=True)
+    use_project(tmp_path, monkeypatch)
+    return tmp_path
+
+
+def use_project(root, patch):
+    patch.setattr(locations, "PACKAGE", root / "lib" / "goldvol")
+    patch.setenv("GOLDVOL_DATA", str(root / "data" / "derived"))
+
+
+def edit(path, old, new):
+    path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+
+
+def snapshot(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_one_chapter_builds_with_its_table_and_editions(first_build):
+    out = first_build / "out"
+    assert (out / "results/total.csv").read_text() == "x\n3\n"
+    assert "has not been built" in (out / "html/index.html").read_text(encoding="utf-8")
+    whole, student = (
+        (out / kind / "01_sums.ipynb").read_text(encoding="utf-8") for kind in ("notebooks", "student")
+    )
+    assert "6 * 7" in whole
+    assert "6 * 7" not in student and "6 times 7" in student
+    assert 'profile = \\"quick\\"' in whole
+    assert not any(leftover in whole for leftover in ("cite:", "papermill", str(first_build)))
+
+
+def test_changed_data_refresh_the_results(project):
+    edit(project / "data/derived/numbers.csv", "2", "5")
+    build(profile="quick", out=project / "out")
+    assert (project / "out/results/total.csv").read_text() == "x\n6\n"
+
+
+def test_a_sentence_that_stops_being_true_fails_the_build(project):
+    before = snapshot(project / "out")
+    edit(project / "data/derived/numbers.csv", "2", "-5")
+    with pytest.raises(GoldvolError, match=r"01_sums.*the total is positive"):
+        build(profile="quick", chapters=["1"], out=project / "out")
+    assert snapshot(project / "out") == before
+
+
+def test_a_missing_citation_and_a_broken_reference_fail_the_build(project, capsys):
+    before = snapshot(project / "out")
+    edit(project / "notebooks/01_sums.py", "(cite:corsi2009).", "(cite:nobody), see [this](#nowhere).")
+    with pytest.raises(GoldvolError) as failure:
+        build(profile="quick", chapters=["01_sums"], out=project / "out")
+    assert failure.match(r"Chapter 01_sums.*nobody") and failure.match(r"Chapter 01_sums.*nowhere")
+    assert "01_sums: code and data unchanged" in capsys.readouterr().err
+    assert snapshot(project / "out") == before
+
+
+def test_an_unknown_chapter_is_refused_with_the_choices():
+    with pytest.raises(InputError, match="03_har"):
+        choose_chapters(["nonsense"])
+
+
+def test_copied_notebooks_never_replace_edited_ones(tmp_path):
+    first, *_ = copy_notebooks(tmp_path)
+    nbformat.validate(nbformat.read(first, as_version=4))
+    first.write_text("edited")
+    assert copy_notebooks(tmp_path) == []
+    assert first.read_text() == "edited"
