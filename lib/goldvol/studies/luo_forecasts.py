@@ -1,0 +1,119 @@
+"""Luo et al.'s forecast grid and their Tables 1 and 2, under both protocols."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from goldvol.errors import InputError
+from goldvol.evaluation.comparison import model_confidence_set
+from goldvol.evaluation.losses import KEYS, daily_losses, plain_forecasts, score_table
+from goldvol.evaluation.origins import REAL_TIME
+from goldvol.evaluation.walk_forward import PROTOCOLS, walk_forward
+from goldvol.files.shipped import load_published
+from goldvol.models.base import Model
+from goldvol.models.har import Har
+from goldvol.models.ihm.model import IhmHar
+from goldvol.studies import luo
+from goldvol.studies.regimes import chain_for
+from goldvol.studies.settings import Settings
+
+SCORES = ("mz_r2", "mse", "qlike", "p_stat", "log_score")
+PUBLISHED_TABLES = {"wti": "luo_table1", "gold": "luo_table2"}
+
+
+def models(
+    market: str,
+    settings: Settings,
+    *,
+    sets: tuple[str, ...] = luo.PREDICTOR_SETS,
+    variants: tuple[str, ...] = luo.VARIANTS,
+    lags: tuple[int, ...] = luo.LAGS,
+    iterated: bool = False,
+) -> dict[str, Model]:
+    """Each predictor set by least squares, IHM and IHMC, named and ordered as in the paper's tables."""
+    if not set(variants) <= set(luo.VARIANTS):
+        raise InputError(f"The variants are {', '.join(luo.VARIANTS)}; you asked for {', '.join(variants)}.")
+    named: dict[str, Model] = {}
+    for name in sets:
+        terms, chain = luo.predictors(name, market, lags=lags), chain_for(settings)
+        estimators: dict[str, Model] = {
+            "HAR": Har(terms, iterated=iterated),
+            "IHM-HAR": IhmHar(terms, switching="all", chain=chain, iterated=iterated),
+            "IHMC-HAR": IhmHar(terms, switching="variance", chain=chain, iterated=iterated),
+        }
+        named |= {f"{variant}-{name}": estimators[variant] for variant in variants}
+    return named
+
+
+def refit_interval(settings: Settings, predictor_set: str) -> int:
+    """The days between refits. M1 is refitted daily in every profile, because an old fit hides the overlap."""
+    return 1 if predictor_set == "M1" else settings.choose(quick=15, standard=1, paper=1)
+
+
+def forecasts(
+    daily: pd.DataFrame, named: Mapping[str, Model], settings: Settings, **options: Any
+) -> pd.DataFrame:
+    """Forecasts of the last third of `daily` from a rolling window, with the plain ``exp(log_mean)``.
+
+    `options` go to `walk_forward`. The default is every horizon and both protocols, from one chain of fits.
+    """
+    design = {"horizon": luo.HORIZONS, "window": luo.window(daily), "protocol": PROTOCOLS, **options}
+    return plain_forecasts(walk_forward(daily, named, seed=settings.seed, runner=settings.runner, **design))
+
+
+def grid(
+    market: str, settings: Settings, *, sets: tuple[str, ...] = luo.PREDICTOR_SETS, **sample: Any
+) -> pd.DataFrame:
+    """`forecasts` by the paper's 15 models for one market; `sample` goes to `luo.sample`."""
+    daily = luo.sample(market, **sample)
+    tables = [
+        forecasts(
+            daily,
+            models(market, settings, sets=(name,)),
+            settings,
+            refit_every=refit_interval(settings, name),
+        )
+        for name in sets
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def scores(market: str, settings: Settings, **sample: Any) -> pd.DataFrame:
+    """Table 1 (WTI) or 2 (gold) under both protocols, beside the published values.
+
+    `mse_p` and `qlike_p` are p-values of the confidence set among the 15 models of one protocol and horizon.
+    """
+    made = grid(market, settings, **sample)
+    table = score_table(made, scores=SCORES, benchmark=luo.benchmark(luo.sample(market, **sample)))
+    draws = settings.choose(quick=1000, standard=10_000, paper=10_000)
+    panels = dict(iter(made.groupby(["protocol", "horizon"], sort=False)))
+    for loss in ("mse", "qlike"):
+        tasks = [(daily_losses(rows, loss=loss), h, draws, settings.seed) for (_, h), rows in panels.items()]
+        p_values = settings.runner.map(_confidence_set, tasks, label="confidence sets")
+        stacked = pd.concat(dict(zip(panels, p_values, strict=True)), names=KEYS)
+        table = table.join(stacked.rename(f"{loss}_p"), on=KEYS)
+    return beside_published(table, market)
+
+
+def beside_published(table: pd.DataFrame, market: str) -> pd.DataFrame:
+    """Add the paper's scores for each row's model and horizon, in columns that start with ``published_``."""
+    published = load_published(PUBLISHED_TABLES[market]).drop(columns="note").set_index(["model", "horizon"])
+    return table.join(published.add_prefix("published_"), on=["model", "horizon"])
+
+
+def iterated_and_direct(market: str, settings: Settings, **sample: Any) -> pd.DataFrame:
+    """Real-time forecasts by the M1 models at 5 and 22 days, with a `method` of direct or iterated.
+
+    The other predictor sets cannot be iterated, because nothing forecasts their extra regressors.
+    """
+    horizons = luo.HORIZONS[1:]
+    direct = grid(market, settings, sets=("M1",), **sample)
+    direct = direct[(direct["protocol"] == REAL_TIME) & direct["horizon"].isin(horizons)]
+    named = models(market, settings, sets=("M1",), iterated=True)
+    iterated = forecasts(luo.sample(market, **sample), named, settings, horizon=horizons, protocol=REAL_TIME)
+    return pd.concat([direct.assign(method="direct"), iterated.assign(method="iterated")], ignore_index=True)
+
+
+def _confidence_set(losses: pd.DataFrame, horizon: int, draws: int, seed: int) -> pd.Series:
+    return model_confidence_set(losses, horizon=horizon, draws=draws, seed=seed)
