@@ -1,0 +1,116 @@
+"""Abounoori and Zabol's claims across sampling intervals, calendars, windows and periods."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from goldvol.evaluation.comparison import diebold_mariano
+from goldvol.studies.abounoori_zabol import END, MODELS, START, WINDOW, forecasts, sample
+from goldvol.studies.robustness import (
+    GOLD_TABLES,
+    Choices,
+    Curve,
+    crosses_choices,
+    designs,
+    estimate,
+    gain,
+    gain_label,
+    gold_periods,
+    losses_by_model,
+    refit_intervals,
+    specifications,
+)
+from goldvol.studies.settings import Settings
+
+PAPER = "Abounoori and Zabol"
+MEASURES = ("RV-GARCH", "BV-GARCH")
+RIVALS = ("GARCH", "EGARCH", "GJR-GARCH")
+LAST_DAY = "2020-09-30"
+FIT_CHOICES: Choices = {
+    "Returns": GOLD_TABLES,
+    "Period": {
+        "paper's": (START, END, 0),
+        f"paper's, less {WINDOW} days": (START, END, WINDOW),
+        "earlier": ("2010-01-01", START, 0),
+        "later": (END, LAST_DAY, 0),
+    },
+}
+FORECAST_CHOICES: Choices = {
+    "Returns": GOLD_TABLES,
+    "Period": {"paper's": False, "later": True},
+    "Window": {
+        f"{WINDOW} days": {"window": WINDOW},
+        f"{WINDOW // 2} days": {"window": WINDOW // 2},
+        "expanding": {"window": WINDOW, "expanding": True},
+    },
+}
+
+
+def curves(settings: Settings, *, loss: str = "qlike") -> dict[str, Curve]:
+    """Realized GARCH fits returns better and forecasts better, and best with bipower variation."""
+    realized, bipower = [], []
+    for labels, design in designs(FORECAST_CHOICES, crossed=crosses_choices(settings)):
+        daily = _forecast_sample(design["Returns"], later=design["Period"])
+        refits = refit_intervals(settings)["GARCH"]
+        made = forecasts(
+            daily, settings, start=daily.index[WINDOW - 1], refit_every=refits, **design["Window"]
+        )
+        losses = losses_by_model(made, loss)
+        for period, part in gold_periods(labels["Period"], daily):
+            scored, view = losses.loc[: part.index[-2]], {**labels, "Period": period}
+            bipower.append({**view, **gain(scored, "BV-GARCH", "RV-GARCH")})
+            for model, rival in product(MEASURES, RIVALS):
+                realized.append({**view, "Model": model, "Against": rival, **gain(scored, model, rival)})
+    measure = gain_label(loss)
+    return {
+        "garch_fit": Curve(
+            PAPER, "Realized GARCH fits returns better", "Fit", "Log likelihood per 100 days", _fits(settings)
+        ),
+        "garch_forecast": Curve(
+            PAPER, "Realized GARCH forecasts better", "Forecasts", measure, specifications(realized)
+        ),
+        "bipower": Curve(
+            PAPER,
+            "It forecasts better with BV than with RV",
+            "BV against RV",
+            measure,
+            specifications(bipower),
+        ),
+    }
+
+
+def daily_likelihoods(daily: pd.DataFrame) -> pd.DataFrame:
+    """Each model's Gaussian log density of each day's return, fitted on all of `daily`."""
+    columns = {}
+    for name, model in MODELS.items():
+        fit = model.fit(daily)
+        residual = daily["ret"] - fit.process.mu - fit.process.rho * daily["ret"].shift()
+        variance = fit.ahead.shift()
+        columns[name] = -0.5 * (np.log(2 * np.pi * variance) + residual**2 / variance)
+    return pd.DataFrame(columns).dropna()
+
+
+def _fits(settings: Settings) -> pd.DataFrame:
+    labelled, tasks = [], []
+    for labels, design in designs(FIT_CHOICES, crossed=True):
+        start, end, skipped = design["Period"]
+        daily = sample(design["Returns"], start=start, end=end).iloc[skipped:]
+        for period, part in gold_periods(labels["Period"], daily):
+            labelled.append({**labels, "Period": period})
+            tasks.append((part,))
+    rows = []
+    for labels, days in zip(
+        labelled, settings.runner.map(daily_likelihoods, tasks, label="fits"), strict=True
+    ):
+        for model, rival in product(MEASURES, RIVALS):
+            test = diebold_mariano(days[model], days[rival])
+            lead = estimate(100 * test.difference, 100 * test.standard_error)
+            rows.append({**labels, "Model": model, "Against": rival, **lead})
+    return specifications(rows)
+
+
+def _forecast_sample(table: str, *, later: bool) -> pd.DataFrame:
+    """The paper's sample, or its last window and all the days after it."""
+    daily = sample(table)
+    return sample(table, start=str(daily.index[-WINDOW].date()), end=LAST_DAY) if later else daily
