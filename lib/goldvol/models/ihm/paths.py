@@ -19,7 +19,7 @@ LANES = 8
 # A regime's density is at least exp(-180) times the day's best, which avoids slow subnormal numbers.
 LOWEST_LOG_RATIO = -180.0
 
-# Multiplications and additions may fuse but not be reordered, so results do not depend on vector width.
+# Operations may fuse but not be reordered: a reordered sum would depend on the width of the vectors.
 step = njit(cache=True, error_model="numpy", fastmath={"contract", "nnan", "nsz"})
 
 
@@ -92,7 +92,7 @@ def filter_forwards(densities: Floats, weights: Floats, transitions: Floats) -> 
             total += value
         rescale = 1 / total
         for first in range(0, padded, LANES):
-            _row_times_matrix(filtered, t, moves, first, predicted, t + 1)
+            _row_times_matrix(filtered, t, moves, first, predicted, t + 1)  # type: ignore[call-arg]
     return predicted, filtered
 
 

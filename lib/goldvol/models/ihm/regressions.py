@@ -14,6 +14,8 @@ from goldvol.models.base import Floats
 
 SPREAD_SHAPE = 2.0
 SCALE_SHAPE = 2.0
+# Added to each squared residual. Without it, a run of identical days would drive a variance to zero.
+ROUNDING = 1e-6
 
 step = njit(cache=True, error_model="numpy")
 
@@ -94,7 +96,7 @@ def draw_variances(
             squares += left * left * moments[k, cell + i]
             cell += i + 1
         days = moments[k, 0]  # The constant's sum of squares.
-        variances[k] = (scale + squares / 2) / rng.standard_gamma(shape + days / 2)
+        variances[k] = (scale + (squares + days * ROUNDING) / 2) / rng.standard_gamma(shape + days / 2)
     return variances
 
 

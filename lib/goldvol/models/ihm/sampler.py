@@ -13,7 +13,7 @@ from goldvol.models.base import Floats
 from goldvol.models.ihm import paths, regressions, transitions
 from goldvol.models.ihm.priors import PriorValues
 
-CANDIDATE_WEIGHT = 0.002
+CANDIDATE_WEIGHT = 0.01
 STARTING_REGIMES = 8
 
 

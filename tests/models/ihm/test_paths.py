@@ -1,0 +1,71 @@
+import itertools
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from goldvol.models.ihm import paths, regressions
+
+
+def small_problem(rng, size, days):
+    columns = np.vstack([np.ones(days), rng.normal(size=days)])
+    parameters = rng.normal(size=(size, 2)), rng.uniform(0.5, 2, size)
+    return columns, rng.normal(size=days), *parameters, rng.dirichlet(np.ones(size), size + 1)
+
+
+def test_sampled_paths_follow_the_exact_posterior():
+    rng, size, days, draws = np.random.default_rng(0), 3, 4, 30_000
+    columns, y, betas, variances, chances = small_problem(rng, size, days)
+    weights, matrix = chances[0], chances[1:]
+    every = np.array(list(itertools.product(range(size), repeat=days)))
+    likelihood = stats.norm.pdf(y, betas @ columns, np.sqrt(variances)[:, None])
+    exact = weights[every[:, 0]] * matrix[every[:, :-1], every[:, 1:]].prod(axis=1)
+    exact *= likelihood[every, np.arange(days)].prod(axis=1)
+    exact /= exact.sum()
+
+    densities = paths.regime_densities(columns, y, betas, variances, size, False)
+    predicted, filtered = paths.filter_forwards(densities, weights, matrix)
+    np.testing.assert_allclose(
+        filtered[-1] / filtered[-1].sum(), np.bincount(every[:, -1], exact), rtol=1e-10
+    )
+
+    drawn = np.array([paths.sample_backwards(rng, predicted, filtered, matrix) for _ in range(draws)])
+    counts = np.bincount(drawn @ size ** np.arange(days)[::-1], minlength=len(every))
+    common = exact * draws >= 10
+    observed, expected = ([*each[common], each[~common].sum()] for each in (counts, exact * draws))
+    assert stats.chisquare(observed, expected).pvalue > 0.001
+
+
+@pytest.mark.parametrize("size", [1, 7, 8, 9, 20])
+def test_the_vector_filter_equals_a_plain_one_at_every_width(size):
+    columns, y, betas, variances, chances = small_problem(np.random.default_rng(size), size, 3000)
+    densities = paths.regime_densities(columns, y, betas, variances, size, False)
+    _, filtered = paths.filter_forwards(densities, chances[0], chances[1:])
+    plain = chances[0]
+    for likelihood in stats.norm.pdf(y, betas @ columns, np.sqrt(variances)[:, None]).T:
+        updated = plain * likelihood / (plain @ likelihood)
+        plain = updated @ chances[1:]
+    np.testing.assert_allclose(filtered[-1] / filtered[-1].sum(), updated, rtol=1e-9)
+
+
+def test_densities_keep_their_accuracy_far_into_the_tail():
+    gaps = np.linspace(0, 18.9, 200)
+    betas = np.column_stack([gaps])
+    densities = paths.regime_densities(np.ones((1, 1)), np.zeros(1), betas, np.ones(200), 200, False)
+    np.testing.assert_allclose(densities[:, 0], np.exp(-(gaps**2) / 2), rtol=1e-9)
+
+
+def test_an_impossible_day_does_not_stop_the_filter():
+    y, betas = np.array([0.0, 1e6, 0.0]), np.array([[0.0], [1e6]])
+    matrix = np.array([[1, 1e-80], [1e-80, 1]])
+    densities = paths.regime_densities(np.ones((1, 3)), y, betas, np.ones(2), 2, False)
+    _, filtered = paths.filter_forwards(densities, np.full(2, 0.5), matrix)
+    assert np.isfinite(filtered).all() and (filtered.sum(axis=1) > 0).all()
+
+
+def test_moments_by_spell_equal_moments_by_day():
+    rng = np.random.default_rng(0)
+    z, regimes = rng.normal(size=(60, 4)), rng.integers(3, size=60)
+    running = regressions.running_moments(z[:, :-1].copy(), z[:, -1].copy())
+    expected = [(z[regimes == k].T @ z[regimes == k])[np.tril_indices(4)] for k in range(3)]
+    np.testing.assert_allclose(regressions.regime_moments(running, regimes, 3), expected, atol=1e-12)
