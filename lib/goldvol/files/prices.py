@@ -13,11 +13,12 @@ from tqdm import tqdm
 
 from goldvol.errors import DataWarning, InputError
 from goldvol.files.reading import limits
+from goldvol.files.reading.arrays import Arrays, concatenate, keep, sort_by_time
 from goldvol.files.reading.bars import usual_hours
 from goldvol.files.reading.clock import Clock, parse_clock
 from goldvol.files.reading.filler import find_filler, frozen_weekdays
 from goldvol.files.reading.hints import Hints
-from goldvol.files.reading.quotes import Arrays, Quotes, concatenate, keep, read_quotes, sort_by_time
+from goldvol.files.reading.quotes import Quotes, read_quotes
 from goldvol.files.reading.rows import Reading
 from goldvol.files.reading.stamps import DAY
 from goldvol.files.reading.summary import Summary, combine

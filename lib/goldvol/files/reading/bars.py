@@ -9,7 +9,7 @@ from goldvol.errors import InputError
 from goldvol.files.reading.stamps import DAY, HOUR, MINUTE, SECOND
 
 BREAK = 30 * MINUTE
-NEARLY_A_DAY = 20 * HOUR
+HALF_A_DAY = 12 * HOUR
 LONG_RUN = 100
 
 
@@ -20,10 +20,12 @@ def commonest(values: np.ndarray) -> int:
 
 
 def spaced_daily(times: np.ndarray) -> bool:
-    """Whether sorted times mostly lie a day or more apart."""
-    steps = np.diff(times[:200_000])
+    """Whether sorted times lie a day or more apart. One short step may lead to a last, unfinished day."""
+    steps = np.diff(times)
     steps = steps[steps > 0]
-    return bool(np.median(steps) >= NEARLY_A_DAY) if len(steps) else bool(times[0] % DAY == 0)
+    if not len(steps):
+        return bool(times[0] % DAY == 0)
+    return bool((steps < HALF_A_DAY).sum() <= (len(steps) > 2))
 
 
 def bar_length(times: np.ndarray, *, has_range: bool) -> int | None:
@@ -36,8 +38,8 @@ def bar_length(times: np.ndarray, *, has_range: bool) -> int | None:
     if has_range:
         return bar
     if bar <= SECOND:
-        return bar if np.mean(steps == bar) > 0.9 else None
-    return bar if np.mean(moving % min(bar, MINUTE) == 0) > 0.99 else None
+        return bar if np.mean(steps == bar) > 0.9 and steps.all() else None
+    return bar if np.mean(moving % bar == 0) > 0.95 else None
 
 
 def time_to_end(name: str, times: np.ndarray, bar: int, stamp: str | None) -> tuple[int, str]:
@@ -82,7 +84,7 @@ def usual_hours(wall: np.ndarray, bar: int) -> str:
     steps = np.diff(wall)
     pauses = np.flatnonzero(steps - bar > BREAK)
     if not len(pauses):
-        return "no pause of more than 30 minutes"
+        return "trading never pauses for more than 30 minutes"
     # Ticks are rounded outwards to five minutes, since the first of the day comes at no fixed second.
     grain = MINUTE if bar else 5 * MINUTE
     opens, closes = (wall[pauses + 1] - bar) // grain * grain, -(-wall[pauses] // grain) * grain

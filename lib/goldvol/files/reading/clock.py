@@ -67,6 +67,8 @@ def parse_clock(text: str, option: str = "--tz") -> Clock:
 
 def clock_in_header(header: str) -> Clock | None:
     """The zone that the name of a time column states, as in `Gmt time` or `Time (Asia/Tokyo)`."""
+    if re.search(r"(?i)dst|\d[./,][+-]?\d", header):  # "GMT+2/+3" does not say when the clocks change
+        return None
     spaced = re.sub(
         r"(?i)(utc|gmt) *([+-]) *(\d\d?):?(\d\d)?", lambda m: f"UTC{m[2]}{m[3]}:{m[4] or '00'}", header
     )

@@ -1,4 +1,4 @@
-"""Which columns of a table hold the stamp and the symbol, and how its numbers are written."""
+"""Which columns of a table hold the stamp, and how its numbers are written."""
 
 import re
 from collections import Counter
@@ -9,7 +9,7 @@ import pyarrow as pa
 from goldvol.errors import InputError
 from goldvol.files.reading import dates
 from goldvol.files.reading.hints import Hints
-from goldvol.files.reading.names import key, role
+from goldvol.files.reading.names import key, quoted, role
 from goldvol.files.reading.numbers import proven_mark
 from goldvol.files.reading.stamps import SERIAL_NUMBER, StampFormat, StampParser, kind_of, split, wall_times
 from goldvol.files.reading.table import Table
@@ -18,31 +18,44 @@ from goldvol.files.reading.table import Table
 def find_stamp(table: Table, hints: Hints) -> StampFormat:
     """The column of stamps, or the pair of a date and a clock time."""
     kinds = {column: _kind(table, column) for column in range(len(table.names))}
+    clocks = [column for column in kinds if kinds[column] == "clock"]
     if hints.time_column is None:
         column = _stamp_column(table, kinds)
     else:
         column = table.find(hints.time_column, "--time-column")
+        digits = 0 if kinds[column] else _clock_digits(table, column)
+        if (column in clocks or digits) and "date" in kinds.values():
+            days = _stamp_column(table, {i: kind for i, kind in kinds.items() if kind == "date"})
+            return StampFormat("date", (days, column), digits)
         kinds[column] = _kind(table, column, named=True)
-    kind = kinds[column]
-    if kind is None or kind == "clock":
-        raise InputError(
-            f"{table.name}: {table.label(column)} holds no dates. Give --time-column the column that does."
-        )
+        if kinds[column] in (None, "clock"):
+            raise InputError(f"{table.name}: {table.label(column)} holds no dates. Check --time-column.")
+    kind = str(kinds[column])
     if kind == "date" or (kind == "datetime" and _all_midnight(table, column)):
-        clocks = [other for other in kinds if kinds[other] == "clock"]
         if clocks:
-            return StampFormat(
-                kind, (column, min(clocks, key=lambda other: (other < column, abs(other - column))))
-            )
+            return StampFormat(kind, (column, min(clocks, key=lambda i: (i < column, abs(i - column)))))
         for other in kinds:
-            if other != column and (digits := _clock_digits(table, other, follows_date=other == column + 1)):
-                return StampFormat(kind, (column, other), digits)
+            if other != column and _is_clock_in_digits(table, other, follows_date=other == column + 1):
+                return StampFormat(kind, (column, other), _clock_digits(table, other))
     return StampFormat(kind, (column,))
 
 
 def stamp_header(table: Table, stamp: StampFormat) -> str:
-    """All that the header says above the stamps."""
-    return " ".join(row[column] for row in (table.names, *table.other_headers) for column in stamp.columns)
+    """What the header says of the stamps: their name, and a unit such as "UTC" above or below it."""
+    others = [row[column] for row in table.other_headers for column in stamp.columns]
+    units = [cell for cell in others if role(cell) == "time" or " " not in cell]
+    return " ".join([*(table.names[column] for column in stamp.columns), *units])
+
+
+def stamp_label(table: Table, column: int) -> str:
+    """A column of stamps as a message names it. In a header of several rows, its name may have its own."""
+    names = [row[column] for row in (table.names, *table.other_headers) if role(row[column]) == "time"]
+    return quoted(names[:1]) if names else table.label(column)
+
+
+def names_bar_end(table: Table, column: int) -> bool:
+    """Whether the name of a column says that its stamps mark the ends of bars."""
+    return key(table.names[column]).startswith(("closetime", "endtime", "barend"))
 
 
 def sample_times(table: Table, stamp: StampFormat) -> np.ndarray:
@@ -51,7 +64,7 @@ def sample_times(table: Table, stamp: StampFormat) -> np.ndarray:
     columns = [pa.array([row[column] for row in table.sample]) for column in stamp.columns]
     stamps = parser.parse(columns, np.arange(1, len(table.sample) + 1))
     days = np.array([next(iter(dates.readings(text).values())) for text in parser.first_rows], dtype=np.int64)
-    return wall_times(stamps.date, stamps.nanoseconds, days)
+    return np.where(stamps.valid, wall_times(stamps.date, stamps.nanoseconds, days), 0)
 
 
 def _is_named_time(table: Table, column: int) -> bool:
@@ -86,8 +99,11 @@ def _stamp_column(table: Table, kinds: dict[int, str | None]) -> int:
         has_time = kinds[column] == "epoch" or (
             kinds[column] == "datetime" and not _all_midnight(table, column)
         )
-        ends_bar = key(table.names[column]) in ("closetime", "endtime")
-        return named or written, has_time and not ends_bar, named and kinds[column] != "serial"
+        return (
+            named or written,
+            has_time and not names_bar_end(table, column),
+            named and kinds[column] != "serial",
+        )
 
     best = [column for column in dated if merit(column) == max(map(merit, dated))]
     # A count from 1970 needs no zone. With no header, the first stamp is the bar's own.
@@ -106,48 +122,23 @@ def _all_midnight(table: Table, column: int) -> bool:
     return all(re.fullmatch(r"[ T0:.]*", split(cell)[1]) for cell in table.filled(column))
 
 
-def _clock_digits(table: Table, column: int, follows_date: bool) -> int:
+def _clock_digits(table: Table, column: int) -> int:
     """The width of a time in digits: 4 for HHMM, 6 for HHMMSS, 9 with milliseconds. 0 if it is no time."""
     cells = table.filled(column)
-    if (
-        not cells
-        or not all(cell.isdecimal() for cell in cells)
-        or key(table.names[column]) in ("index", "day")
-    ):
+    lengths = [len(cell) for cell in cells if cell.isdecimal()]
+    if 2 * len(lengths) <= len(cells):
         return 0
-    digits = next((width for width in (4, 6, 9) if max(map(len, cells)) <= width), 0)
+    return next((width for width in (4, 6, 9) if max(lengths) <= width), 0)
+
+
+def _is_clock_in_digits(table: Table, column: int, follows_date: bool) -> bool:
+    digits = _clock_digits(table, column)
+    if not digits or key(table.names[column]) in ("index", "day"):
+        return False
     if _is_named_time(table, column):
-        return digits
-    unnamed = follows_date and not table.names[column]
-    return (
-        digits
-        if unnamed and all(re.match(r"([01]\d|2[0-4])[0-5]\d", cell.zfill(digits)) for cell in cells)
-        else 0
-    )
-
-
-def symbol_columns(table: Table, stamp: StampFormat) -> list[int]:
-    """The columns that say which instrument or contract a row belongs to."""
-    others = [column for column in range(len(table.names)) if column not in stamp.columns]
-    if any(table.names):
-        return [column for column in others if table.roles[column] == "symbol"]
-    words = [column for column in others if table.filled(column) and not table.is_numeric(column)]
-    return [column for column in words if not kind_of(table.filled(column)[0])][:1]
-
-
-def symbols_in_header(table: Table, stamp: StampFormat) -> dict[str, list[int]]:
-    """The columns of each symbol, where a row of the header gives one above or below each name."""
-    others = [column for column, name in enumerate(table.names) if name and column not in stamp.columns]
-    repeats = len({table.names[column] for column in others}) < len(others)
-    for row in table.other_headers:
-        if any(row[column] for column in others) and (repeats or role(row[0]) == "symbol"):
-            groups: dict[str, list[int]] = {}
-            symbol = ""
-            for column in others:
-                symbol = row[column] or symbol  # a merged cell leaves its text in the first column only
-                groups.setdefault(symbol, []).append(column)
-            return groups
-    return {}
+        return True
+    times = (re.match(r"([01]\d|2[0-4])[0-5]\d", cell.zfill(digits)) for cell in table.filled(column))
+    return follows_date and not table.names[column] and all(times)
 
 
 def decimal_mark(table: Table, column: int, stamp: StampFormat, hints: Hints) -> str | None:

@@ -15,7 +15,7 @@ import pyarrow.csv
 from goldvol.errors import InputError
 from goldvol.files.reading import limits
 
-BATCH_ROWS = 50_000
+BATCH_CELLS = 400_000
 
 
 def workbook_sheets(stream: IO[bytes]) -> Iterator[tuple[str, Iterator[str]]]:
@@ -55,7 +55,7 @@ def parquet_text(name: str, stream: IO[bytes]) -> Iterator[str]:
     limits.check(name, parquet.metadata.num_columns, limits.COLUMNS, "columns")
     for group in range(parquet.num_row_groups):
         limits.check(name, parquet.metadata.row_group(group).total_byte_size, limits.TEXT_BYTES, "bytes")
-    return _arrow_text(parquet.iter_batches(BATCH_ROWS))
+    return _arrow_text(parquet.iter_batches(BATCH_CELLS // max(1, parquet.metadata.num_columns)))
 
 
 def r_frames(name: str, content: bytes) -> Iterator[tuple[str, Iterator[str]]]:
@@ -77,7 +77,7 @@ def r_frames(name: str, content: bytes) -> Iterator[tuple[str, Iterator[str]]]:
         raise InputError(f"{name} holds no data frame. Save the table from R with write.csv().")
     for title, frame in frames.items():
         table = pa.Table.from_pandas(frame.rename(columns=str), preserve_index=False)
-        yield str(title), _arrow_text(iter(table.to_batches(BATCH_ROWS)))
+        yield str(title), _arrow_text(iter(table.to_batches(BATCH_CELLS // max(1, table.num_columns))))
 
 
 def _arrow_text(batches: Iterator[pa.RecordBatch]) -> Iterator[str]:
@@ -85,4 +85,4 @@ def _arrow_text(batches: Iterator[pa.RecordBatch]) -> Iterator[str]:
         flat = batch.select([i for i, field in enumerate(batch.schema) if not pa.types.is_nested(field.type)])
         text = io.BytesIO()
         pyarrow.csv.write_csv(flat, text, pyarrow.csv.WriteOptions(include_header=number == 0))
-        yield text.getvalue().decode()
+        yield text.getvalue().decode().replace("\r", " ")

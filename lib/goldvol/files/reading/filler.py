@@ -9,18 +9,21 @@ from goldvol.files.reading.stamps import DAY, HOUR
 TRADED, UNKNOWN, UNTRADED = 0, 1, 2
 
 
-def activity(flat: np.ndarray, volume: np.ndarray) -> np.ndarray:
-    """Class the bars of one file. `flat` says that high equals low, or that the file has neither.
+def activity(spread: np.ndarray, volume: np.ndarray) -> np.ndarray:
+    """Class the sorted bars of one file by high less low (zero if it has neither) and by volume.
 
-    Volume counts only if the file has any. A single lot counts as none where bars usually have ten or more.
+    Filler is flat, or else a copy of the bar before. Volume counts only if the file has any, and a single
+    lot counts as none where bars usually have ten or more.
     """
     traded = volume[volume > 0]
-    state = np.full(len(flat), UNKNOWN, dtype=np.int8)
+    state = np.full(len(spread), UNKNOWN, dtype=np.int8)
     if len(traded):
         negligible = 1 if np.median(traded[:: 1 + len(traded) // 100_000]) >= 10 else 0
         state[volume <= negligible] = UNTRADED
         state[volume > negligible] = TRADED
-    state[~flat] = TRADED
+    copied = np.r_[False, spread[1:] == spread[:-1]] & (spread != 0)
+    state[copied & (state == TRADED) & np.r_[False, volume[1:] == volume[:-1]]] = UNKNOWN
+    state[(spread != 0) & ~copied] = TRADED
     return state
 
 
@@ -29,10 +32,14 @@ def find_filler(times: np.ndarray, prices: np.ndarray, state: np.ndarray, bar: i
 
     With no volume, the stretch must put more than 30 minutes between two real bars. If volume is unknown, it
     must hold an hour of bars or stand alone between two breaks, since a quiet market repeats its price too.
+    A bar with no volume that stands alone is filler at any price.
     """
     repeats = np.r_[len(prices) > 1 and prices[0] == prices[1], prices[1:] == prices[:-1]]
     stale = np.flatnonzero(repeats & (state != TRADED))
-    filler = np.zeros(len(times), dtype=bool)
+    pause = max(BREAK, 2 * bar)
+    breaks = np.r_[True, np.diff(times) > pause, True]
+    alone = breaks[:-1] & breaks[1:]
+    filler = alone & (state == UNTRADED)
     if not len(stale):
         return filler
     begins = np.r_[True, np.diff(stale) > 1]
@@ -43,11 +50,9 @@ def find_filler(times: np.ndarray, prices: np.ndarray, state: np.ndarray, bar: i
         beyond = np.where(positions < 0, -DAY, np.where(positions >= len(times), DAY, 0))
         return times[np.clip(positions, 0, len(times) - 1)] + beyond
 
-    pause = max(BREAK, 2 * bar)
     closure = (time_at(last + 1) - time_at(first - 1) > pause)[run]
     lasting = ((last - first + 1) * bar >= max(HOUR, 4 * bar))[run]
-    alone = (times[stale] - time_at(stale - 1) > pause) & (time_at(stale + 1) - times[stale] > pause)
-    filler[stale] = np.where(state[stale] == UNTRADED, closure, lasting | alone)
+    filler[stale] = np.where(state[stale] == UNTRADED, closure, lasting | alone[stale])
     return filler
 
 

@@ -5,9 +5,9 @@ import unicodedata
 
 VOCABULARY = {
     "time": "date time datetime timestamp stamp ts t dt day index tradedate tradingday tradetime localtime "
-    "observationdate epoch unix unixtime opentime starttime closetime endtime tsevent datum zeit uhrzeit "
-    "zeitstempel fecha hora data ora heure 日期 时间 時間 日期时间 交易日期 交易时间 交易日 日付 時刻 дата "
-    "время",
+    "observationdate epoch unix unixtime opentime starttime closetime endtime barstart barend tsevent datum "
+    "zeit uhrzeit zeitstempel fecha hora data ora heure 日期 时间 時間 日期时间 交易日期 交易时间 交易日 "
+    "日付 時刻 дата время",
     "open": "open o openprice pxopen eröffnung eröffnungskurs erster ouverture apertura abertura "
     "开盘 开盘价 開盤 開盤價 始値",
     "high": "high h highprice pxhigh max hoch haut plushaut máximo massimo 最高 最高价 最高價 高値",
@@ -24,14 +24,14 @@ VOCABULARY = {
     "volume": "volume vol v totalvolume pxvolume volumen volumi 成交量 交易量 出来高 объем",
     "tick volume": "tickvol tickvolume",
     "open interest": "openinterest openint oi totalopeninterest 持仓量 持仓 持倉量 未平仓量 建玉",
-    "previous open interest": "prevdayopeninterest previousdayopeninterest prevopeninterest prevdayoi prevoi "
-    "previousopeninterest priordayopeninterest prevdayopenint previousdayoi openinterestpreviousday "
-    "openinterestprevday 昨持仓 昨持仓量",
     "symbol": "symbol symbols sym ticker code contract contractcode contractmonth contractname deliverymonth "
     "instrument instrumentid security ric isin pair asset product expiry expiration expirydate "
     "expirationdate maturity tscode kontrakt 代码 合约 合约代码 证券代码 品种 代碼 тикер",
 }
-BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
+BRACKETED = re.compile(r"[(（].*?[)）]|\[.*?\]")
+PREVIOUS = re.compile(
+    r"(previous|prev|prior|yesterday)s?(trading)?(days?|sessions?)?|lag(ged)?|t1$|^pre(?!is|cio|zzo)|昨日?|前日?"
+)
 
 
 def key(name: str) -> str:
@@ -43,12 +43,20 @@ ROLES = {key(word): role for role, words in VOCABULARY.items() for word in words
 
 
 def role(name: str) -> str | None:
-    """The entry of `VOCABULARY` that a name belongs to. Units in brackets and a zone are passed over."""
+    """The entry of `VOCABULARY` that a name belongs to, or "previous open interest".
+
+    Units in brackets and a zone are passed over. Any other value of the previous day has no role.
+    """
+    whole, bare = key(name), key(BRACKETED.sub("", name))
     if "%" in name:
         return None
-    bare = key(BRACKETED.sub("", name))
+    if whole in ROLES:
+        return ROLES[whole]
+    if PREVIOUS.search(whole):
+        earlier = ROLES.get(PREVIOUS.sub("", whole)) or ROLES.get(PREVIOUS.sub("", bare))
+        return "previous open interest" if earlier == "open interest" else None
     zoneless = re.sub(r"^(utc|gmt)|(utc|gmt|ms|ns)$", "", bare)
-    return ROLES.get(key(name)) or ROLES.get(bare) or ("time" if ROLES.get(zoneless) == "time" else None)
+    return ROLES.get(bare) or ("time" if ROLES.get(zoneless) == "time" else None)
 
 
 def quoted(names: list[str], most: int = 12) -> str:

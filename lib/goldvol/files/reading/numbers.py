@@ -62,6 +62,7 @@ def _plain(cells: pa.Array, decimal: str) -> np.ndarray:
 
 def _written(cells: pa.Array, decimal: str) -> tuple[np.ndarray, np.ndarray]:
     cells = pc.utf8_lower(pc.utf8_normalize(cells, "NFKC"))
+    cells = pc.replace_substring_regex(cells, r"^\((.+)\)$|^(.*\d)-$", r"-\1\2")  # accountants' negatives
     valid = pc.match_substring_regex(cells, PATTERNS[decimal])
     missing = pc.is_in(cells, pa.array(MISSING))
     digits = pc.replace_substring_regex(cells, rf"[{',' if decimal == '.' else '.'}' ’%{CURRENCY}]", "")

@@ -21,7 +21,7 @@ class PriceColumns:
 
     price: tuple[int, ...]  # one, or a bid and an ask to average
     high_low: tuple[int, ...] = ()
-    volume: int | None = None
+    volume: tuple[int, ...] = ()  # one or none
     quotes: bool = False  # prices at an instant, not the closes of bars
 
 
@@ -67,7 +67,7 @@ def _by_name(table: Table, columns: list[int], numeric: list[int], hints: Hints)
         return [column for column in numeric if table.roles[column] == wanted]
 
     high_low = (named("high")[0], named("low")[0]) if named("high") and named("low") else ()
-    volume = next(iter(named("tick volume") + named("volume")), None)
+    volume = tuple(named("tick volume") + named("volume"))[:1]
     # Quote files often carry a column for the last trade that is empty or zero throughout.
     closes = [i for i in named("close") if any(cell.strip("0.,") for cell in table.filled(i))]
     closes = closes or [i for i in columns if table.roles[i] == "close" and not named("bid")]
@@ -108,7 +108,7 @@ def _last_word(name: str) -> str:
 
 
 def _is_derived(name: str) -> bool:
-    return key(name).startswith(("pre", "open", "high", "low", "avg", "average", "log", "strike"))
+    return key(name).startswith(("pre", "prior", "open", "high", "low", "avg", "average", "log", "strike"))
 
 
 def _is_row_count(table: Table, column: int) -> bool:
@@ -136,12 +136,12 @@ def _by_behaviour(table: Table, numeric: list[int], stamp: StampFormat, hints: H
     steady = [
         i
         for i, series in values.items()
-        if apart(series[1:], series[:-1]) < 0.05 and len(set(table.filled(i))) > 1
+        if apart(series[1:], series[:-1]) < 0.15 and len(set(table.filled(i))) > 1
     ]
     group = [column for column in steady if apart(values[column], values[steady[0]]) < 0.05]
-    volume = next((column for column in values if group and column > group[-1]), None)
-    if len(group) == 1 and len(steady) == 1:
-        return PriceColumns((group[0],), volume=volume)
+    volume = tuple(column for column in values if group and column > group[-1])[:1]
+    if len(steady) == 1 or len(values) == 1:
+        return PriceColumns(tuple(steady or values), volume=volume)
     if (
         len(group) == 2
         and np.mean(values[group[0]] <= values[group[1]]) > 0.95
@@ -160,7 +160,8 @@ def _bar_columns(values: dict[int, np.ndarray], adjacent: np.ndarray) -> tuple[i
     """Open, high, low and close: two columns bound the others, and a bar opens near the last close."""
 
     def jump(bar: tuple[int, ...]) -> float:
-        return float(np.nansum(np.abs(values[bar[0]][1:] - values[bar[3]][:-1])[adjacent]))
+        gaps = np.sort(np.abs(values[bar[0]][1:] - values[bar[3]][:-1])[adjacent])
+        return float(np.nansum(gaps[: len(gaps) * 3 // 4]))  # the largest may be bad ticks
 
     def bounded(bar: tuple[int, ...]) -> bool:
         first, high, low, last = (values[column] for column in bar)

@@ -1,27 +1,30 @@
-"""Reading a table's dated rows block by block. Each other row is counted, or else it is an error."""
+"""Reading the dated rows of a file's tables, block by block. Any other row is counted or is an error."""
 
-import io
 import re
 from collections import Counter
 from collections.abc import Generator, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
 from goldvol.errors import InputError
 from goldvol.files.reading import limits
-from goldvol.files.reading.columns import find_stamp, symbol_columns, symbols_in_header
+from goldvol.files.reading.bars import spaced_daily
+from goldvol.files.reading.cells import even_cells, ragged_cells
+from goldvol.files.reading.columns import find_stamp, sample_times
 from goldvol.files.reading.hints import Hints
+from goldvol.files.reading.names import role
 from goldvol.files.reading.numbers import decimal_marks
-from goldvol.files.reading.stamps import StampParser, Stamps
-from goldvol.files.reading.symbols import SymbolChoice
-from goldvol.files.reading.table import PADDING, NoTableError, Table, find_table, split_line
+from goldvol.files.reading.stamps import StampParser, Stamps, kind_of
+from goldvol.files.reading.symbols import SymbolChoice, is_named_for, symbol_columns, symbols_in_header
+from goldvol.files.reading.table import NoTableError, Table, find_table, split_line
 from goldvol.files.reading.unpack import Source, sources
+
+STAMP_OPENING = re.compile(r"\d+[-/.年]\w|\d{6}|\d\d? [^\W\d]{3,9} \d")
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,12 @@ class Block:
     rows: np.ndarray  # their numbers in the file
     stamps: Stamps
     cells: dict[int, pa.Array]
+
+    def select(self, keep: np.ndarray) -> "Block":
+        if keep.all():
+            return self
+        stamps = Stamps(**{name: values[keep] for name, values in vars(self.stamps).items()})
+        return Block(self.rows[keep], stamps, {i: cells.filter(keep) for i, cells in self.cells.items()})
 
 
 @dataclass
@@ -49,7 +58,7 @@ class Reading:
     def tables(self, path: Path) -> Generator["Rows", None, None]:
         """The tables in a file. Notes that came in the same archive or workbook are skipped and listed."""
         found, refusals = False, []
-        for source in sources(path, self.hints.encoding):
+        for source in self._sources(path):
             head = next(source.blocks, "")
             try:
                 table = find_table(source.name, head)
@@ -59,120 +68,88 @@ class Reading:
                 self.skipped.append(source.part)
                 refusals.append(error)
                 continue
-            if source.size:  # a low estimate, to refuse at once
-                estimate = 0.9 * source.size * head.count("\n") / (len(head.encode()) + head.count("\n"))
+            if source.size:  # a low estimate, so as to refuse at once
+                lines = head.count("\n")
+                estimate = 0.9 * source.size * lines / (len(head.encode()) + lines)
                 limits.check(source.name, estimate, self.budget.row_limit, "rows")
             found = True
             yield Rows(self, source, table, head)
         if not found:
             raise refusals[0] if refusals else InputError(f"{path} is an empty archive.")
 
+    def _sources(self, path: Path) -> Iterator[Source]:
+        """All the texts in a file, or those named after the chosen symbol if there are such."""
+        symbol, encoding = self.hints.symbol, self.hints.encoding
+        if symbol and any(is_named_for(source.part, symbol) for source in sources(path, encoding)):
+            return (source for source in sources(path, encoding) if is_named_for(source.part, symbol))
+        return sources(path, encoding)
+
 
 class Rows:
     """The rows of one table."""
 
     def __init__(self, reading: Reading, source: Source, table: Table, head: str) -> None:
-        self.reading, self.source, self.table = reading, source, table
+        self.reading, self.format, self.table = reading, source.format, table
         self.stamp = find_stamp(table, reading.hints)
         self.parser = StampParser(self.stamp)
-        self.symbols = symbol_columns(table, self.stamp)
+        self._symbols = symbol_columns(table, self.stamp, reading.hints.symbol)
         self._texts = chain([head.split("\n", table.first_row - 1)[-1]], source.blocks)
-        self._total_row: InputError | None = None
+        self._unless_last: InputError | None = None  # about a row that may stand below the table only
+        if self._symbols and reading.hints.symbol:
+            own = [row for row in table.sample if reading.symbols.matches(*(row[i] for i in self._symbols))]
+            self.table = replace(table, sample=own or table.sample)
+
+    def is_daily(self) -> bool:
+        """Whether the table has one row a day, going by its sample."""
+        return spaced_daily(np.sort(sample_times(self.table, self.stamp)))
 
     def value_columns(self) -> list[int]:
         """The columns besides stamp and symbol. Of a table with columns for each symbol, the chosen one's."""
-        if groups := symbols_in_header(self.table, self.stamp):
-            return self.reading.symbols.columns(self.table.name, groups)
-        return [i for i in range(len(self.table.names)) if i not in (*self.stamp.columns, *self.symbols)]
+        table, symbols = self.table, self.reading.symbols
+        if self._symbols:  # ask for the symbol first: the prices of several make no sense together
+            symbols.rows(table.name, [pa.array([row[i] for row in table.sample]) for i in self._symbols])
+        elif groups := symbols_in_header(table, self.stamp):
+            return symbols.columns(table.name, groups)
+        return [i for i in range(len(table.names)) if i not in (*self.stamp.columns, *self._symbols)]
 
     def blocks(self, columns: Iterable[int], *, vital: Iterable[int]) -> Iterator[Block]:
         """The cells of `columns`. A last line that seems cut off inside a `vital` column is an error."""
-        columns, vital = list(columns), list(vital)
-        needed = sorted({*columns, *self.stamp.columns, *self.symbols})
-        first = self.table.first_row
+        table, columns = self.table, list(columns)
+        needed = sorted({*columns, *self.stamp.columns, *self._symbols})
+        last_column = len(table.names) - 1
+        rows = range(table.first_row)
         for text in filter(None, self._texts):
-            count = text.count("\n") + (not text.endswith("\n"))
-            self.reading.budget.spend(self.table.name, count, len(text))
-            rows = np.arange(first, first + count, dtype=np.int32)
-            first += count
-            cells = self._quick_cells(text, needed, count) or self._careful_cells(text, needed, rows)
-            stamps = self.parser.parse([cells[column] for column in self.stamp.columns], rows)
-            self._account_for_undated(text, rows, stamps.valid, columns)
+            rows = range(rows.stop, rows.stop + text.count("\n") + (not text.endswith("\n")))
+            self.reading.budget.spend(table.name, len(rows), len(text))
+            if "\0" in text:
+                row = rows[text.count("\n", 0, text.index("\0"))]
+                raise InputError(f"{table.name}, row {row}: the text turns binary. The file is damaged.")
+            cells = even_cells(table, text, needed, rows) or ragged_cells(
+                table, text, needed, rows, self._is_dated
+            )
+            numbers = np.arange(rows.start, rows.stop, dtype=np.int32)
+            stamps = self.parser.parse([cells[column] for column in self.stamp.columns], numbers)
             if not text.endswith("\n"):
                 self._refuse_cut_line(
-                    text, rows[-1], stamps.valid, [cells[i] for i in vital if i == len(self.table.names) - 1]
+                    text, rows, stamps.valid, cells[last_column] if last_column in vital else None
                 )
-            block = _select(Block(rows, stamps, cells), stamps.valid)
-            if self.symbols and len(block.rows):
-                keep = self.reading.symbols.rows(
-                    self.table.name, [block.cells[column] for column in self.symbols]
-                )
+            self._account_for_undated(text, rows, stamps.valid, columns)
+            block = Block(numbers, stamps, cells).select(stamps.valid)
+            if self._symbols:
+                keep = self.reading.symbols.rows(table.name, [block.cells[i] for i in self._symbols])
                 self.reading.dropped["of another symbol"] += int((~keep).sum())
-                block = _select(block, keep)
+                block = block.select(keep)
             if len(block.rows):
                 yield block
 
-    def _quick_cells(self, text: str, needed: list[int], count: int) -> dict[int, pa.Array] | None:
-        """Arrow's parser, for a block in which every line has the table's width."""
-        if self.table.separator == " ":
-            return None
-        wanted = [str(column) for column in needed]
-        try:
-            parsed = pyarrow.csv.read_csv(
-                io.BytesIO(text.encode()),
-                pyarrow.csv.ReadOptions(
-                    column_names=list(map(str, range(len(self.table.names)))),
-                    use_threads=False,
-                    block_size=1 << 26,
-                ),
-                pyarrow.csv.ParseOptions(delimiter=self.table.separator, ignore_empty_lines=False),
-                pyarrow.csv.ConvertOptions(
-                    include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string())
-                ),
-            )
-        except pa.ArrowInvalid:
-            return None
-        if parsed.num_rows != count:
-            return None
-        return {column: pc.utf8_trim(parsed[str(column)].combine_chunks(), PADDING) for column in needed}
-
-    def _careful_cells(self, text: str, needed: list[int], rows: np.ndarray) -> dict[int, pa.Array]:
-        table, width = self.table, len(self.table.names)
-        columns: dict[int, list[str]] = {column: [] for column in needed}
-        for row, line in zip(rows.tolist(), text.split("\n"), strict=False):
-            limits.check(table.name, len(line), limits.LINE_CHARACTERS, "characters in a line")
-            cells = split_line(line, table.separator)
-            if len(cells) != width:
-                if (len(cells) < table.least_width or any(cells[width:])) and self._is_dated(cells):
-                    cause = (
-                        "The file is truncated or damaged there."
-                        if len(cells) < width
-                        else "A cell may hold a stray separator."
-                    )
-                    raise InputError(
-                        f"{table.name}, row {row}: {line[:80]!r} has {len(cells)} of the table's {width} "
-                        f"cells. {cause}"
-                    )
-                cells += [""] * (width - len(cells))
-            for column, values in columns.items():
-                values.append(cells[column])
-        return {column: pa.array(values, pa.string()) for column, values in columns.items()}
-
     def _is_dated(self, cells: list[str]) -> bool:
-        """Whether a row's stamp begins as the table's stamps do, whether or not it can be read."""
-        column = self.stamp.columns[0]
-        if column >= len(cells):
-            return False
-        example = self.table.sample[0][column]
-        return bool(
-            re.match(r"\d[\d./-]{2}" if example[:1].isdigit() else r"[^\W\d]{3,9}\.?,? \d", cells[column])
-        )
+        """Whether a row's stamp begins as stamps do, whether or not it can be read."""
+        cell = "".join(cells[self.stamp.columns[0] :][:1])
+        return bool(STAMP_OPENING.match(cell) or kind_of(cell))
 
-    def _account_for_undated(
-        self, text: str, rows: np.ndarray, valid: np.ndarray, columns: list[int]
-    ) -> None:
-        if self._total_row and valid.any():
-            raise self._total_row
+    def _account_for_undated(self, text: str, rows: range, valid: np.ndarray, columns: list[int]) -> None:
+        if self._unless_last and valid.any():
+            raise self._unless_last
         if valid.all():
             return
         lines, last_dated = text.split("\n"), np.flatnonzero(valid).max(initial=-1)
@@ -181,39 +158,35 @@ class Rows:
             if not any(cells):
                 self.reading.dropped["blank"] += 1
                 continue
-            has_numbers = any(decimal_marks(cells[column]) for column in columns if column < len(cells))
-            if has_numbers or self._is_dated(cells):
-                stamp = " ".join(cells[column] for column in self.stamp.columns if column < len(cells))
-                error = InputError(
-                    f"{self.table.name}, row {rows[position]}: {stamp[:60]!r} is not a valid date or time."
-                )
+            if objection := self._objection(cells, columns):
+                error = InputError(f"{self.table.name}, row {rows[position]}: {objection}")
                 if position < last_dated or self._is_dated(cells):
                     raise error
-                self._total_row = (
-                    self._total_row or error
-                )  # numbers without a date may stand below the table only
+                self._unless_last = self._unless_last or error
             self.reading.dropped["a note, a total or a repeated header"] += 1
 
-    def _refuse_cut_line(self, text: str, row: int, valid: np.ndarray, last_column: list[pa.Array]) -> None:
+    def _objection(self, cells: list[str], columns: list[int]) -> str | None:
+        """Why a row without a valid stamp cannot be passed over as a note."""
+        if self._is_dated(cells) or any(decimal_marks(cells[i]) for i in columns if i < len(cells)):
+            stamp = " ".join(cells[i] for i in self.stamp.columns if i < len(cells))
+            return f"{stamp[:60]!r} is not a valid date or time."
+        roles = list(map(role, cells))
+        headers = [list(map(role, header)) for header in (self.table.names, *self.table.other_headers)]
+        if len(set(roles) - {None}) > 1 and not any(
+            roles[: len(old)] == old[: len(roles)] for old in headers
+        ):
+            return "a second table with other columns begins here. Save each table in a file of its own."
+        return None
+
+    def _refuse_cut_line(self, text: str, rows: range, valid: np.ndarray, ending: pa.Array | None) -> None:
         """A last line without a line end is common. It is suspect if it is also unlike the lines before."""
         *_, before, last = ["", *text.rsplit("\n", 2)]
-        cut = not valid[-1] and bool(last.strip()) and before.startswith(last) and before != last
-        if valid[-1] and last_column and valid.sum() > 20:
-            lengths = pc.utf8_length(last_column[0]).to_numpy()[valid]
+        cut = not valid[-1] and bool(last.strip(",; \t")) and before.startswith(last) and before != last
+        if valid[-1] and ending is not None and valid.sum() > 20:
+            lengths = pc.utf8_length(ending).to_numpy()[valid]
             cut = lengths[-1] < lengths[:-1].min()
         if cut:
             raise InputError(
-                f"{self.table.name}, row {row}: the file stops in the middle of a row, at {last[-60:]!r}. "
-                "It looks truncated. If that row is complete, end it with a line break."
+                f"{self.table.name}, row {rows[-1]}: the file stops in the middle of a row, at "
+                f"{last[-60:]!r}. It looks truncated. If that row is complete, end it with a line break."
             )
-
-
-def _select(block: Block, keep: np.ndarray) -> Block:
-    if keep.all():
-        return block
-    stamps, mask = block.stamps, pa.array(keep)
-    return Block(
-        block.rows[keep],
-        Stamps(stamps.date[keep], stamps.nanoseconds[keep], stamps.offset[keep], stamps.valid[keep]),
-        {column: cells.filter(mask) for column, cells in block.cells.items()},
-    )

@@ -18,7 +18,7 @@ EXCEL_EPOCH = 25_569  # 1970-01-01, as a spreadsheet counts days
 # These patterns are read both by Python, for a sample, and by Arrow, for the whole file.
 _HALF = r"(?P<half>[AaPp])\.?[Mm]\.?"
 _ZONE = (
-    r"(?P<utc>Z|z|UTC|GMT)? ?(?:(?P<sign>[+-])(?P<zone_hour>\d\d?):?(?P<zone_minute>[0-5]\d)?)?"
+    r"(?P<utc>Z|z|UTC|GMT)? ?(?:(?P<sign>[+-])(?P<zone_hour>\d\d?):?(?P<zone_minute>00|30|45)?)?"
     r"(?: ?\(?[A-Z]{2,4}\)?| ?\([A-Za-z ]+\)| ?\[[A-Za-z_/]+\])?"
 )
 _FRACTION = r"(?:[.,: ](?P<fraction>\d{1,9}))?"
@@ -27,7 +27,7 @@ CLOCKS = {
     "colons": rf"{_LEAD}(?P<hour>\d\d?)[:.h](?P<minute>\d\d)"
     rf"(?:[:.](?P<second>\d\d){_FRACTION})? ?(?:{_HALF})? ?{_ZONE}$",
     "digits": rf"{_LEAD}(?P<hour>\d\d)(?P<minute>\d\d)"
-    rf"(?:(?P<second>\d\d)[., ]?(?P<fraction>\d{{0,9}}))? ?{_ZONE}$",
+    rf"(?:(?P<second>\d\d)[., ]?(?P<fraction>\d{{0,9}}))? ?(?:{_HALF})? ?{_ZONE}$",
 }
 SPLITS = (
     r"^(?P<date>[12]\d{7})(?P<clock>[ T_-]?\d{4}.*)$",

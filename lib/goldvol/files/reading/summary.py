@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from goldvol.files.reading.columns import stamp_label
 from goldvol.files.reading.dates import ORDER_WORDS
 from goldvol.files.reading.names import quoted
 from goldvol.files.reading.rows import Reading, Rows
@@ -25,13 +26,13 @@ class Summary:
 
 def describe_table(rows: Rows, date_order: str | None, decimal: str) -> dict[str, str]:
     """The facts that intraday and daily tables share."""
-    table, layout = rows.table, [rows.source.format]
-    if rows.source.format.endswith("text"):
+    table, layout = rows.table, [rows.format]
+    if rows.format.endswith("text"):
         layout.append(f"separated by {SEPARATORS[table.separator]}")
         layout.append("decimal comma" if decimal == "," else "decimal point")
     if not any(table.names):
         layout.append("no header")
-    time = " and ".join(map(table.label, rows.stamp.columns))
+    time = " and ".join(stamp_label(table, column) for column in rows.stamp.columns)
     return {
         "file": table.name,
         "format": ", ".join(layout),

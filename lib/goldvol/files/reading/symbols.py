@@ -1,5 +1,6 @@
 """Keeping to one instrument, across all the files of a call."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,9 +8,54 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from goldvol.errors import InputError
-from goldvol.files.reading.names import quoted
+from goldvol.files.reading.names import key, quoted, role
+from goldvol.files.reading.stamps import StampFormat, kind_of
+from goldvol.files.reading.table import Table
 
 JOINER = "\x1f"
+SYMBOL_WORDS = re.compile("symbol|ticker|contract|instrument|expir|underlying|^name$|^market$|^名称$")
+
+
+def symbol_columns(table: Table, stamp: StampFormat, wanted: str | None) -> list[int]:
+    """The columns that say which instrument or contract a row belongs to."""
+    others = [column for column in range(len(table.names)) if column not in stamp.columns]
+    words = [column for column in others if table.filled(column) and not table.is_numeric(column)]
+    if any(table.names):
+        found = [column for column in others if table.roles[column] == "symbol"]
+        found = found or [column for column in words if SYMBOL_WORDS.search(key(table.names[column]))]
+    else:
+        found = [column for column in words if not kind_of(table.filled(column)[0])][:1]
+    # Whatever its name, a column in which the wanted symbol recurs is a column of symbols.
+    holding = [
+        column
+        for column in others
+        if wanted
+        and table.roles[column] in (None, "symbol")
+        and list(map(str.casefold, table.filled(column))).count(wanted.casefold()) > 2
+    ]
+    return found if set(found) & set(holding) else found + holding[:1]
+
+
+def symbols_in_header(table: Table, stamp: StampFormat) -> dict[str, list[int]]:
+    """The columns of each symbol, where a row of the header gives one above or below each name."""
+    others = [column for column, name in enumerate(table.names) if name and column not in stamp.columns]
+    others = [column for column in others if table.roles[column] or table.is_numeric(column)]
+    known = [table.names[column] for column in others if table.roles[column]]
+    repeats = len(set(known)) < len(known) or 2 * len({table.names[i] for i in others}) <= len(others)
+    for row in table.other_headers:
+        if any(row[column] for column in others) and (repeats or role(row[0]) == "symbol"):
+            groups: dict[str, list[int]] = {}
+            symbol = ""
+            for column in others:
+                symbol = row[column] or symbol  # a merged cell leaves its text in the first column only
+                groups.setdefault(symbol, []).append(column)
+            return groups
+    return {}
+
+
+def is_named_for(part: str, symbol: str) -> bool:
+    """Whether the name of a sheet or of an archive's member holds a symbol as a whole word."""
+    return bool(re.search(rf"(?<![^\W_]){re.escape(symbol)}(?![^\W_])", part, re.IGNORECASE))
 
 
 @dataclass
@@ -20,14 +66,18 @@ class SymbolChoice:
     seen: dict[str, str] = field(default_factory=dict)  # each symbol, and the file it was first met in
     kept: list[str] = field(default_factory=list)
 
+    def matches(self, *parts: str) -> bool:
+        """Whether a symbol is wanted. One given in several columns can be asked for whole or by any part."""
+        spellings = {text.casefold() for text in (" ".join(filter(None, parts)), *parts)}
+        return self.wanted is None or self.wanted.strip().casefold() in spellings
+
     def accepts(self, name: str, *parts: str) -> bool:
-        """Whether to keep a symbol. One given in several columns can be asked for whole or by any part."""
+        """Record a symbol, and say whether to keep its rows."""
         symbol = " ".join(filter(None, parts))
-        spellings = {text.casefold() for text in (symbol, *parts)}
         if not symbol:
             return self.wanted is None or len(self.seen) <= len(self.kept)
         self.seen.setdefault(symbol, name)
-        accepted = self.wanted is None or self.wanted.strip().casefold() in spellings
+        accepted = self.matches(*parts)
         if accepted and symbol.casefold() not in map(str.casefold, self.kept[:2]):
             self.kept.append(symbol)
         return accepted

@@ -130,9 +130,12 @@ def _has_stamp(cells: list[str]) -> bool:
 
 
 def _stamp_position(cells: list[str]) -> int | None:
-    dated = (i for i, cell in enumerate(cells) if kind_of(cell) not in (None, "clock"))
-    serial = 0 if cells and re.match(SERIAL_NUMBER, cells[0]) else None
-    return next(dated, serial)
+    dated = next((i for i, cell in enumerate(cells) if kind_of(cell) not in (None, "clock")), None)
+    if dated is not None:
+        return dated
+    # A spreadsheet's count of days looks like any other number, so it must be the row's first.
+    first = next((i for i, cell in enumerate(cells) if decimal_marks(cell)), None)
+    return first if first is not None and re.match(SERIAL_NUMBER, cells[first]) else None
 
 
 def _is_data(cells: list[str]) -> bool:
@@ -181,8 +184,8 @@ def _first_data_row(rows: list[list[str]]) -> int:
     return start
 
 
-def _is_spoiled(cells: list[str], column: int, width: int) -> bool:
-    if column is not None and column < len(cells) and _stamp_position(cells) == column:
+def _is_spoiled(cells: list[str], column: int | None, width: int) -> bool:
+    if _stamp_position(cells) == column:
         return column == 0 or len(cells) == width
     numbers = [cell for cell in cells if decimal_marks(cell)]
     counts_columns = numbers == [str(i) for i in range(len(numbers))]
@@ -198,15 +201,11 @@ def _header(
 ) -> tuple[list[str], list[list[str]]]:
     """The row of column names, and the header's other rows."""
     used = Counter(max(i for i, cell in enumerate(row) if cell) + 1 for row in sample).most_common(1)[0][0]
-    rows = [row for row in above[-5:] if len(row) > 1 or used == 2]
+    rows = [row for row in above[-5:] if _may_be_header(row, used)]
     if not rows:
         return [], []
-    names = max(
-        reversed(rows), key=lambda row: (len({role(cell) for cell in row} - {None}), sum(map(bool, row)))
-    )
-    if not _known(names) and (len(names) < used or 2 * sum(map(bool, names)) < used):
-        return [], []  # a title
-    others = [row for row in rows if row is not names and len(row) == len(names)]
+    names = max(reversed(rows), key=lambda row: (len(_field_roles(row)), sum(map(bool, row))))
+    others = [row for row in above[-5:] if row is not names and len(row) == len(names)]
     names = [names[0].lstrip("# "), *names[1:]]
     if len(names) >= used:
         return names, others
@@ -218,3 +217,17 @@ def _header(
         f"{name}: the header names {len(names)} columns but the rows have {used}. If the numbers hold "
         "commas, export the file again with quotes or with another separator."
     )
+
+
+def _field_roles(cells: list[str]) -> set[str | None]:
+    return set(map(role, cells)) - {None, "symbol"}
+
+
+def _may_be_header(cells: list[str], used: int) -> bool:
+    """A title or a line of details fills few of the columns, has few of their names, or holds a date."""
+    known, filled = len(_field_roles(cells)), sum(map(bool, cells))
+    if known > 1 or (known and filled == len(cells) == used - 1):
+        return True
+    if _has_stamp(cells) and len(cells) < max(used, 3):
+        return False
+    return any(cells[1:]) and 2 * filled >= used and len(cells) >= used - (filled > 2)

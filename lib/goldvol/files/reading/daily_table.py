@@ -1,0 +1,160 @@
+"""One daily table: its dates, the standard names of its columns, and their numbers."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from goldvol.errors import InputError
+from goldvol.files.reading import dates, limits
+from goldvol.files.reading.clock import parse_clock
+from goldvol.files.reading.columns import decimal_mark, unclear_decimal
+from goldvol.files.reading.names import key, quoted, role
+from goldvol.files.reading.numbers import parse_numbers, proven_mark
+from goldvol.files.reading.rows import Rows
+from goldvol.files.reading.stamps import DAY, wall_times
+from goldvol.files.reading.summary import describe_table
+
+MEASURES = (
+    "n_returns ret rv bv bv_scaled bv_lag2 medrv tq tq_lag2 rq rs_down rs_up rsk rku z z_lag2 z_medrv c j rj"
+)
+PREVIOUS = "previous_open_interest"
+STANDARD_NAMES = {key(name): name for name in MEASURES.split()} | {
+    "return": "ret",
+    "returns": "ret",
+    "realizedvariance": "rv",
+    "realisedvariance": "rv",
+    "bipowervariation": "bv",
+}
+ROLE_NAMES: dict[str | None, str] = {
+    "volume": "volume",
+    "open interest": "open_interest",
+    "previous open interest": PREVIOUS,
+}
+STANDARD = {*STANDARD_NAMES.values(), *ROLE_NAMES.values()}
+NEVER_NEGATIVE = ("rv", "bv", *ROLE_NAMES.values())
+
+
+def read_daily_table(rows: Rows, rename: Mapping[str, str]) -> tuple[pd.DataFrame, dict[str, str]] | None:
+    """One table, indexed by date and by each row's place in the file. None if it lacks the chosen symbol."""
+    table = rows.table
+    if not rows.is_daily():
+        raise InputError(
+            f"{table.name} has several rows a day, but a daily table is needed. goldvol measures makes one "
+            "from intraday prices."
+        )
+    if not any(table.names):
+        raise InputError(
+            f"{table.name} has no header. Add a first row that names the columns, such as date,rv."
+        )
+    names = _column_names(rows, rename)
+    blocks, cells = [], 0
+    for block in rows.blocks(names, vital=[column for column in names if names[column] == "rv"]):
+        cells += len(block.rows) * len(names)
+        limits.check(table.name, cells, limits.DAILY_CELLS, "cells")
+        blocks.append(block)
+    if not blocks or not names:
+        return None
+    numbers = np.concatenate([block.rows for block in blocks])
+    date, nanoseconds, offset = (
+        np.concatenate([getattr(block.stamps, part) for block in blocks])
+        for part in ("date", "nanoseconds", "offset")
+    )
+    days, order = dates.resolve(table.name, rows.parser.first_rows, rows.reading.hints.date_order)
+    index = pd.MultiIndex.from_arrays(
+        [
+            _dates(rows, wall_times(date, nanoseconds, days), offset),
+            [f"{table.name}, row {row}" for row in numbers],
+        ],
+        names=["date", "place"],
+    )
+    columns, marks, left_out = {}, [], []
+    for column, name in names.items():
+        text = pa.concat_arrays([block.cells[column] for block in blocks])
+        marks.append(_decimal(rows, column, text))
+        values = _values(rows, column, name, text, marks[-1], numbers)
+        if values is None:
+            left_out.append(table.names[column])
+        else:
+            columns[name] = values
+    if not columns:
+        raise InputError(f"{table.name} has no column of numbers.")
+    described = [
+        quoted([name]) if name == table.names[column] else f"{table.label(column)} as {name}"
+        for column, name in names.items()
+        if name in columns
+    ]
+    facts = describe_table(rows, order, max(".,", key=marks.count)) | {"columns": ", ".join(described)}
+    return pd.DataFrame(columns, index), facts | (
+        {"left out": f"{quoted(left_out)} (no numbers)"} if left_out else {}
+    )
+
+
+def _column_names(rows: Rows, rename: Mapping[str, str]) -> dict[int, str]:
+    """The name of each column: the user's, or a standard one that no other column bears, or its own."""
+    table, columns = rows.table, rows.value_columns()
+    given = {table.find(old, "--rename", columns): new for old, new in rename.items()}
+    own = {i: table.names[i] for i in columns if not re.fullmatch(r"|Unnamed: \d+", table.names[i])} | given
+    names: dict[int, str] = {}
+    for column in sorted(own):
+        standard = None if column in given else _standard_name(own[column], "high" in table.roles)
+        name = standard if standard and standard not in own.values() else own[column]
+        if name in names.values() and name in STANDARD:
+            rival = next(i for i in names if names[i] == name)
+            raise InputError(
+                f"{table.name}: {table.label(rival)} and {table.label(column)} could each be {name}. Give "
+                f"the other column another name by its number, as in --rename {column + 1}=other."
+            )
+        names[column] = f"{name} (column {column + 1})" if name in names.values() else name
+    return names
+
+
+def _standard_name(name: str, among_prices: bool) -> str | None:
+    """Beside a high and a low, c is the close and v the volume. Elsewhere c is the continuous variance."""
+    if len(name) == 1 and role(name):
+        return ROLE_NAMES.get(role(name)) if among_prices else STANDARD_NAMES.get(key(name))
+    return STANDARD_NAMES.get(re.sub("[ _]", "", name.casefold())) or ROLE_NAMES.get(role(name))
+
+
+def _dates(rows: Rows, wall: np.ndarray, offset: np.ndarray) -> pd.DatetimeIndex:
+    tz = rows.reading.hints.tz
+    in_utc = bool((offset == 0).all()) and bool((wall % DAY).any())
+    if in_utc and tz:
+        wall = parse_clock(tz).wall(wall)
+    index = pd.DatetimeIndex((wall // DAY).astype("M8[D]").astype("M8[us]"))
+    if in_utc and (index.day_of_week == 6).any() and not index.day_of_week.isin([4, 5]).any():
+        raise InputError(
+            f"{rows.table.name}: the stamps fall on Sunday to Thursday, so they seem to mark the evening "
+            "before each day. Give --tz a zone in which they fall on the right date, such as Asia/Tokyo."
+        )
+    return index
+
+
+def _decimal(rows: Rows, column: int, text: pa.Array) -> str:
+    table, hints = rows.table, rows.reading.hints
+    marked = text.filter(pc.match_substring_regex(text, r"\d[.,]\d"))[:2_000].to_pylist()
+    mark = hints.decimal or proven_mark(marked) or decimal_mark(table, column, rows.stamp, hints)
+    if mark is None and marked and table.separator != "," and table.is_numeric(column):
+        raise unclear_decimal(table, column, marked[0])
+    return mark or "."
+
+
+def _values(
+    rows: Rows, column: int, name: str, text: pa.Array, decimal: str, numbers: np.ndarray
+) -> np.ndarray | None:
+    """A column's numbers, or None if it is a column of text."""
+    values, unreadable = parse_numbers(text, decimal)
+    if name not in STANDARD and unreadable.sum() >= np.isfinite(values).sum():
+        return None
+    negative = values < 0 if name in NEVER_NEGATIVE else np.zeros_like(unreadable)
+    for wrong, problem in ((unreadable, "is not a number"), (negative, "cannot be negative")):
+        if wrong.any():
+            position = int(wrong.argmax())
+            raise InputError(
+                f"{rows.table.name}, row {numbers[position]}: {text[position].as_py()[:60]!r} in "
+                f"{rows.table.label(column)} {problem}."
+            )
+    return values.astype(np.int64) if name == "n_returns" and (values % 1 == 0).all() else values

@@ -1,0 +1,74 @@
+import gzip
+import io
+import zipfile
+
+import pytest
+
+from goldvol.errors import InputError
+from goldvol.files.daily import read_daily
+from goldvol.files.prices import read_prices
+from goldvol.files.reading import limits, unpack
+
+ROW = b"2024-03-08 10:00Z,2100.5\n"
+
+
+def zipped(*members):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for number, member in enumerate(members):
+            archive.writestr(f"{number}.csv", member)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, zipped])
+def test_an_archive_that_expands_beyond_reason(save, monkeypatch, pack):
+    monkeypatch.setattr(limits, "PACKING_GRACE", 10**6)
+    with pytest.raises(InputError, match="more than 200 times its size"):
+        read_prices(save(pack(ROW * 100_000)))
+
+
+def test_archives_inside_archives(bars, save, assert_closes):
+    twice = zipped(zipped(bars.to_csv()))
+    assert_closes(read_prices(save(twice)))
+    with pytest.raises(InputError, match="2 archives inside one another"):
+        read_prices(save(zipped(twice)))
+
+
+@pytest.mark.parametrize(
+    ("content", "limit"),
+    [(b"1," * 100_000, "100,000 characters in a line"), (ROW[:-1] + b",1" * 3000, "2,000 columns")],
+    ids=["line", "columns"],
+)
+def test_shapes_that_no_table_has(save, content, limit):
+    with pytest.raises(InputError, match=limit):
+        read_prices(save(content))
+
+
+def test_size_and_members(save, monkeypatch):
+    monkeypatch.setattr(limits, "MEMBERS", 2)
+    with pytest.raises(InputError, match="limit is 2 files"):
+        read_prices(save(zipped(ROW, ROW, ROW)))
+    monkeypatch.setattr(limits, "TEXT_BYTES", limits.MEGABYTE)
+    for pack in (bytes, zipped, gzip.compress):
+        with pytest.raises(InputError, match="limit is 1 MB"):
+            read_prices(save(pack(ROW * 50_000)))
+
+
+def test_too_many_rows_are_refused_before_they_are_read(bars, save, monkeypatch):
+    monkeypatch.setattr(limits, "ROWS", 800)
+    monkeypatch.setattr(unpack, "BLOCK_CHARACTERS", 5000)
+    bars["close"] = bars["close"].astype(object).mask(bars.index == 3, "text")
+    with pytest.raises(InputError, match="limit is 800 rows"):
+        read_prices(save(bars))
+
+
+def test_rows_are_counted_over_all_files(bars, save, monkeypatch):
+    monkeypatch.setattr(limits, "ROWS", 2000)
+    with pytest.raises(InputError, match=r"b\.csv .* 2,000 rows in all"):
+        read_prices([save(bars, "a.csv"), save(bars, "b.csv")])
+
+
+def test_cells_of_a_daily_table(save, monkeypatch):
+    monkeypatch.setattr(limits, "DAILY_CELLS", 3)
+    with pytest.raises(InputError, match="limit is 3 cells"):
+        read_daily(save("date,rv,bv\n2024-03-07,1,1\n2024-03-08,2,2\n"))
