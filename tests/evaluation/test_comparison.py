@@ -16,7 +16,7 @@ def test_diebold_mariano_is_a_newey_west_test_of_the_mean():
     losses = noise("ab").rolling(5).mean().dropna()
     test = diebold_mariano(losses["a"], losses["b"], horizon=5)
     regression = sm.OLS(losses["a"] - losses["b"], np.ones(len(losses)))
-    peer = regression.fit(cov_type="HAC", cov_kwds={"maxlags": 8})
+    peer = regression.fit(cov_type="HAC", cov_kwds={"maxlags": 10})
     assert (test.statistic, test.p_value) == pytest.approx((peer.tvalues.item(), peer.pvalues.item()))
     assert diebold_mariano(losses["b"], losses["a"], horizon=5).statistic == pytest.approx(-test.statistic)
 
@@ -81,7 +81,7 @@ def test_identical_columns_stay_in_the_set_together():
         (lambda: diebold_mariano(np.ones(30), np.ones(31)), "equally long"),
         (lambda: diebold_mariano(np.ones(30), np.arange(30), lags=30), "lags must be"),
         (lambda: diebold_mariano(np.ones(30), np.arange(30), horizon=0), "horizon must be"),
-        (lambda: model_confidence_set(noise("ab", days=30), horizon=22), "at least 44"),
+        (lambda: model_confidence_set(noise("ab", days=30), horizon=22), "at least 45"),
         (lambda: model_confidence_set(noise("a").assign(b=np.inf)), "loss of b is infinite"),
         (lambda: model_confidence_set(noise("ab"), block=0), "block must be"),
         (lambda: model_confidence_set(noise("ab"), draws=0), "draws must be"),

@@ -43,6 +43,14 @@ class DieboldMariano:
     identical: bool = False
 
 
+def newey_west_lags(rows: int, horizon: int) -> int:
+    """The rule of thumb ``4 (n / 100)^(2/9)``, or twice the horizon if that is more.
+
+    Targets overlap for ``horizon - 1`` days, and Bartlett's weights discount the later lags.
+    """
+    return max(int(4 * (rows / 100) ** (2 / 9)), 2 * horizon)
+
+
 def diebold_mariano(
     first: ArrayLike, second: ArrayLike, *, horizon: int = 1, lags: int | None = None
 ) -> DieboldMariano:
@@ -63,8 +71,7 @@ def diebold_mariano(
     horizon
         The days that each target covers. Neighbouring losses share all but one of them.
     lags
-        :math:`L`. The default is :math:`4 (n/100)^{2/9}` or, if longer, twice the overlap of
-        ``horizon - 1`` days, because the weights shrink the autocovariances that the overlap creates.
+        :math:`L`. The default is :math:`4 (n/100)^{2/9}` or, if that is more, twice the horizon.
 
     Examples
     --------
@@ -82,7 +89,7 @@ def diebold_mariano(
     one, other = _shared_losses(pd.DataFrame({"first": first, "second": second}), horizon).T
     n = len(one)
     if lags is None:
-        lags = max(int(4 * (n / 100) ** (2 / 9)), 2 * (horizon - 1))
+        lags = newey_west_lags(n, horizon)
     if not 0 <= lags < n:
         raise InputError(f"lags must be between 0 and {n - 1} for {n} days; it is {lags}.")
     gap = _constant_gap(one, other)
@@ -172,7 +179,7 @@ def _shared_losses(losses: pd.DataFrame, horizon: int) -> Floats:
         raise InputError(f"horizon must be at least 1; it is {horizon}.")
     shared = losses.dropna()
     values = shared.to_numpy(dtype=float)
-    needed = max(FEWEST_DAYS, 2 * horizon)
+    needed = max(FEWEST_DAYS, 2 * horizon + 1)
     if len(values) < needed or not values.size:
         raise InputError(
             f"A comparison at a horizon of {horizon} needs losses on at least {needed} shared days; "

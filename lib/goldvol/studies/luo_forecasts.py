@@ -47,7 +47,7 @@ def models(
 
 
 def refit_interval(settings: Settings, predictor_set: str) -> int:
-    """The days between refits. M1 is refitted daily in every profile, because an old fit hides the overlap."""
+    """The days between refits. M1 is always refitted daily, because an old fit hides the overlap."""
     return 1 if predictor_set == "M1" else settings.choose(quick=15, standard=1, paper=1)
 
 
