@@ -34,7 +34,8 @@ def run_on_cluster(tasks: list[Task], scheduler: str) -> Iterator[tuple[int, Any
         from distributed import as_completed
 
         digests = [code_digest(task.modules) for task in tasks]
-        for future in as_completed(client.map(_run_if_same_code, tasks, digests, pure=False)):
+        futures = client.map(_run_if_same_code, tasks, digests, pure=False)
+        for future in as_completed(futures, loop=client.loop):
             yield future.result()
 
 
