@@ -1,19 +1,20 @@
 """The vendors' files: what they are, whether the user's cache holds them, and how they get there."""
 
 import datetime
+import hashlib
 import shutil
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import pooch
 from tqdm import tqdm
 
 from goldvol.errors import InputError
 from goldvol.files.locations import cache_folder, project_root
 
 TIMEOUT_SECONDS = 30
+MOST_FAILED_DOWNLOADS = 3
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Source:
             return "it is absent"
         if path.stat().st_size != self.bytes:
             return f"it has {path.stat().st_size:,} bytes and should have {self.bytes:,}"
-        if pooch.file_hash(str(path)) != self.sha256:
+        if hashlib.sha256(path.read_bytes()).hexdigest() != self.sha256:
             return "its SHA-256 checksum is wrong"
         return None
 
@@ -63,7 +64,7 @@ def fetch_sources(
     """Bring verified copies of `sources` into the user's cache, from their URLs or from the folder `mirror`.
 
     A file enters the cache only whole and verified, and one that is there is not fetched again, so a
-    second run resumes the first. Every file that fails is named in one error at the end.
+    second run resumes the first. The files that fail are named in one error; downloading stops at the third.
     """
     if mirror is not None and not Path(mirror).is_dir():
         raise InputError(f"The mirror {mirror} is not a folder.")
@@ -72,10 +73,12 @@ def fetch_sources(
         fault = _fetch(source, None if mirror is None else Path(mirror) / source.file)
         if fault:
             faults.append(f"{source.file}: {fault}")
+        if mirror is None and len(faults) == MOST_FAILED_DOWNLOADS:
+            break
     if faults:
         raise InputError(
-            f"{len(faults)} of {len(sources)} source files were refused. Run again to fetch only these, "
-            "or give --mirror a folder with good copies.\n  " + "\n  ".join(faults)
+            "These source files were refused. Run again to resume, or give --mirror a folder with good "
+            "copies.\n  " + "\n  ".join(faults)
         )
 
 
@@ -89,6 +92,8 @@ def _fetch(source: Source, copy: Path | None) -> str | None:
         return f"in the mirror, {fault}"
     if cached:
         return None
+    # Imported late: in a notebook without ipywidgets, importing pooch prints a warning.
+    import pooch
 
     def transfer(url: str, draft: str, _: object) -> None:
         if copy is None:
