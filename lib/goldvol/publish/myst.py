@@ -15,6 +15,7 @@ from goldvol.errors import GoldvolError
 from goldvol.publish.notebooks import tags
 
 CITATION = re.compile(r"(?<!\\)\[[^\[\]]+\]\(cite:([\w-]+)\)")
+IN_BRACKETS = re.compile(r"\(\{cite:t\}(`[\w-]+`)\)")
 FENCE = ":" * 6
 
 
@@ -32,7 +33,7 @@ def elements(notebook: NotebookNode) -> Iterator[dict[str, Any]]:
 
 
 def book_links(markdown: str) -> str:
-    cited = CITATION.sub(r"{cite:t}`\1`", markdown)
+    cited = IN_BRACKETS.sub(r"{cite:p}\1", CITATION.sub(r"{cite:t}`\1`", markdown))
     return re.sub(r"(\]\((?:\.\./)?)00_\w+\.ipynb", r"\1index.ipynb", cited)
 
 

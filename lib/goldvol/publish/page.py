@@ -21,7 +21,7 @@ from goldvol.errors import GoldvolError
 from goldvol.files.writing import csv_text
 from goldvol.publish.style import use_style
 from goldvol.publish.tables import DEFAULT_DIGITS, Digits, flat_table, format_cells, to_html, to_latex
-from goldvol.publish.text import plain
+from goldvol.publish.text import plain, true_minus
 from goldvol.studies.settings import Settings
 
 __all__ = ["begin", "expect", "figure", "plain", "say", "table"]
@@ -40,7 +40,7 @@ def begin(profile: str = "standard", seed: int = 0) -> Settings:
 
 def say(markdown: str) -> None:
     """Show a paragraph whose numbers come from code."""
-    _show({"text/markdown": textwrap.dedent(markdown).strip()}, kind="prose")
+    _show({"text/markdown": true_minus(textwrap.dedent(markdown).strip())}, kind="prose")
 
 
 def expect(holds: object, statement: str) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from markdown_it import MarkdownIt
 
-from goldvol.publish.text import latex, markdown_to_latex
+from goldvol.publish.text import latex, markdown_to_latex, true_minus
 
 Digits = int | Mapping[Hashable, int]
 DEFAULT_DIGITS = 3
@@ -138,11 +138,11 @@ def _text(value: object, digits: int) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, numbers.Integral):
-        return (f"{value:,}" if abs(int(value)) >= 10_000 else str(value)).replace("-", "−")
+        return true_minus(f"{value:,}" if abs(int(value)) >= 10_000 else str(value))
     if isinstance(value, numbers.Real):
         grouping = "," if abs(float(value)) >= 10_000 else ""
-        return f"{value:z{grouping}.{digits}f}".replace("-", "−")
-    return _label(value)
+        return true_minus(f"{value:z{grouping}.{digits}f}")
+    return true_minus(_label(value))
 
 
 def _label(value: object) -> str:

@@ -27,6 +27,17 @@ def plain(text: object) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
 
 
+def true_minus(text: str) -> str:
+    """Set a negative number's hyphen as a minus sign, outside of code.
+
+    Examples
+    --------
+    >>> true_minus("from -0.5 (-2) on 2020-03-16, by `shift(-1)`")
+    'from −0.5 (−2) on 2020-03-16, by `shift(-1)`'
+    """
+    return re.sub(r"(`[^`]*`)|(?<![^\s(\[])-(?=\d)", lambda found: found[1] or "−", text)
+
+
 def latex(text: str) -> str:
     return "".join(LATEX_SYMBOLS.get(character, character) for character in text)
 
