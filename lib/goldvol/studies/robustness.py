@@ -1,7 +1,7 @@
 """Specification curves: one claim, estimated under each defensible choice, and the rule that judges it."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -28,6 +28,7 @@ GOLD_TABLES = {
     "15 minutes": "gold_15min",
     "5 minutes, UTC days": "gold_utc",
 }
+QUICK_CHOICES = ("Period", "Seed")
 FIRST_COARSE_DAY = pd.Timestamp("2020-08-01")
 
 
@@ -78,6 +79,15 @@ class Curve:
             return "depends"
         return "sign only" if self.significant < SIGNIFICANT_PERCENT else "survives"
 
+    def where(self, labels: Mapping[str, str]) -> "Curve":
+        """The part of the curve that makes the given choices."""
+        kept = self.table
+        for choice, label in labels.items():
+            if choice not in kept or not (kept[choice] == label).any():
+                raise InputError(f"The curve {self.title!r} has no specification with {choice} = {label!r}.")
+            kept = kept[kept[choice] == label]
+        return replace(self, table=kept)
+
     def medians(self, choice: str) -> pd.Series:
         """The median effect under each label of one choice."""
         return self.table.groupby(choice, sort=False)["effect"].median()
@@ -118,10 +128,20 @@ def crosses_choices(settings: Settings) -> bool:
     return settings.choose(quick=False, standard=False, paper=True)
 
 
+def affordable(choices: Choices, settings: Settings) -> Choices:
+    """The choices that need new forecasts. The ``quick`` profile holds most of them at the paper's."""
+    if settings.profile != "quick":
+        return choices
+    return {
+        name: options if name in QUICK_CHOICES else dict([next(iter(options.items()))])
+        for name, options in choices.items()
+    }
+
+
 def refit_intervals(settings: Settings) -> dict[str, int]:
     """The days between refits of each family of models."""
     return settings.choose(
-        quick={"HAR": 50, "GARCH": 250, "IHM": 20},
+        quick={"HAR": 10, "GARCH": 63, "IHM": 10},
         standard={"HAR": 5, "GARCH": 22, "IHM": 10},
         paper={"HAR": 1, "GARCH": 1, "IHM": 1},
     )
@@ -136,8 +156,9 @@ def gold_periods(label: str, daily: pd.DataFrame) -> Iterator[tuple[str, pd.Data
     if last < pd.Timestamp("2019-12-31"):
         yield label, daily
         return
-    if last >= FIRST_COARSE_DAY:
+    if last.year >= 2020:
         yield label, daily
+    if last >= FIRST_COARSE_DAY:
         yield f"{label}, no 15-minute days", daily[daily.index < FIRST_COARSE_DAY]
     yield f"{label}, no 2020", daily.loc[:"2019"]
 

@@ -2,15 +2,17 @@
 
 from itertools import product
 
-import numpy as np
 import pandas as pd
+from scipy.stats import norm
 
 from goldvol.evaluation.comparison import diebold_mariano
-from goldvol.studies.abounoori_zabol import END, MODELS, START, WINDOW, forecasts, sample
+from goldvol.models.garch import GarchFit
+from goldvol.studies.abounoori_zabol import END, MODELS, START, WINDOW, forecasts, proxy_factor, sample
 from goldvol.studies.robustness import (
     GOLD_TABLES,
     Choices,
     Curve,
+    affordable,
     crosses_choices,
     designs,
     estimate,
@@ -50,15 +52,17 @@ FORECAST_CHOICES: Choices = {
 def curves(settings: Settings, *, loss: str = "qlike") -> dict[str, Curve]:
     """Realized GARCH fits returns better and forecasts better, and best with bipower variation."""
     realized, bipower = [], []
-    for labels, design in designs(FORECAST_CHOICES, crossed=crosses_choices(settings)):
+    for labels, design in designs(affordable(FORECAST_CHOICES, settings), crossed=crosses_choices(settings)):
         daily = _forecast_sample(design["Returns"], later=design["Period"])
         refits = refit_intervals(settings)["GARCH"]
         made = forecasts(
             daily, settings, start=daily.index[WINDOW - 1], refit_every=refits, **design["Window"]
         )
-        losses = losses_by_model(made, loss)
         for period, part in gold_periods(labels["Period"], daily):
-            scored, view = losses.loc[: part.index[-2]], {**labels, "Period": period}
+            # Each period has its own proxy factor, so that 2020 leaves no trace where it is left out.
+            proxy = made["realized"] * proxy_factor(part) / proxy_factor(daily)
+            scored = losses_by_model(made.assign(realized=proxy), loss).loc[: part.index[-2]]
+            view = {**labels, "Period": period}
             bipower.append({**view, **gain(scored, "BV-GARCH", "RV-GARCH")})
             for model, rival in product(MEASURES, RIVALS):
                 realized.append({**view, "Model": model, "Against": rival, **gain(scored, model, rival)})
@@ -86,9 +90,9 @@ def daily_likelihoods(daily: pd.DataFrame) -> pd.DataFrame:
     for name, model in MODELS.items():
         fit = model.fit(daily)
         residual = daily["ret"] - fit.process.mu - fit.process.rho * daily["ret"].shift()
-        variance = fit.ahead.shift()
-        columns[name] = -0.5 * (np.log(2 * np.pi * variance) + residual**2 / variance)
-    return pd.DataFrame(columns).dropna()
+        variance = fit.variance if isinstance(fit, GarchFit) else fit.filter()["variance"]
+        columns[name] = norm.logpdf(residual.dropna(), scale=variance**0.5)
+    return pd.DataFrame(columns, index=daily.index[1:])
 
 
 def _fits(settings: Settings) -> pd.DataFrame:

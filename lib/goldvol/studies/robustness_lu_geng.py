@@ -5,15 +5,16 @@ from typing import Any
 
 import pandas as pd
 
+from goldvol.evaluation.comparison import newey_west_lags
 from goldvol.evaluation.walk_forward import walk_forward
 from goldvol.studies import lu_geng
-from goldvol.studies.coefficients import newey_west_lags
 from goldvol.studies.lu_geng_forecasts import WINDOW
 from goldvol.studies.robustness import (
     GOLD_TABLES,
     RETRANSFORMATIONS,
     Choices,
     Curve,
+    affordable,
     crosses_choices,
     designs,
     estimate,
@@ -51,14 +52,14 @@ FORECAST_CHOICES: Choices = {
 }
 
 
-def fit_curves(settings: Settings) -> dict[str, Curve]:
+def fit_curves(settings: Settings, *, end: str = lu_geng.END) -> dict[str, Curve]:
     """The in-sample claims: S matters, I matters, and together they explain over 90% of the variation."""
     labelled, tasks = [], []
     for labels, design in designs(FIT_CHOICES, crossed=crosses_choices(settings)):
         if design["Period"] == EARLIER and design["Index"] == "whole_sample":
             # The whole-sample index exists on the paper's dates only.
             labels, design = {**labels, "Index": "real time"}, {**design, "Index": "real_time"}
-        for period, daily in gold_periods(labels["Period"], _sample(design)):
+        for period, daily in gold_periods(labels["Period"], _sample(design, end)):
             labelled.append({**labels, "Period": period})
             tasks.append((daily, design["Lags"]))
     rows: dict[str, list[dict[str, Any]]] = {"S": [], "I": [], "fit": []}
@@ -83,11 +84,11 @@ def fit_curves(settings: Settings) -> dict[str, Curve]:
     }
 
 
-def forecast_curves(settings: Settings, *, loss: str = "qlike") -> dict[str, Curve]:
+def forecast_curves(settings: Settings, *, loss: str = "qlike", end: str = lu_geng.END) -> dict[str, Curve]:
     """The out-of-sample claims: S and I improve real-time forecasts, and so does the split into C and J."""
     added, split = [], []
-    for labels, design in designs(FORECAST_CHOICES, crossed=crosses_choices(settings)):
-        daily, lags = _sample(design), design["Lags"]
+    for labels, design in designs(affordable(FORECAST_CHOICES, settings), crossed=crosses_choices(settings)):
+        daily, lags = _sample(design, end), design["Lags"]
         made = _forecasts(daily, lags, design["Window"], settings)
         for name, horizon in zip(HORIZONS, lags, strict=True):
             for retransformation, half in RETRANSFORMATIONS.items():
@@ -108,13 +109,13 @@ def forecast_curves(settings: Settings, *, loss: str = "qlike") -> dict[str, Cur
     }
 
 
-def _sample(design: dict[str, Any]) -> pd.DataFrame:
+def _sample(design: dict[str, Any], end: str) -> pd.DataFrame:
     return lu_geng.sample(
         gold=design["Returns"],
         level=design["Jump level"],
         estimator=design["Jump estimator"],
         index=design["Index"],
-        **design["Period"],
+        **{"end": end, **design["Period"]},
     )
 
 

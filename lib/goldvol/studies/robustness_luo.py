@@ -20,6 +20,7 @@ from goldvol.studies.robustness import (
     RETRANSFORMATIONS,
     Choices,
     Curve,
+    affordable,
     crosses_choices,
     designs,
     gain,
@@ -64,7 +65,9 @@ def ratio_curves(settings: Settings, *, loss: str = "qlike") -> dict[str, Curve]
     """A market's own ratios improve one-day forecasts by least squares, and so do the other markets'."""
     own, cross = [], []
     for market in luo.MARKETS:
-        for labels, design in _designs(market, CHOICES, crossed=crosses_choices(settings)):
+        for labels, design in _designs(
+            market, affordable(CHOICES, settings), crossed=crosses_choices(settings)
+        ):
             daily = _sample(market, labels, design)
             named = models(
                 market, settings, sets=luo.PREDICTOR_SETS[1:], variants=("HAR",), lags=design["Lags"]
@@ -97,8 +100,9 @@ def regime_sets(settings: Settings) -> tuple[str, ...]:
     return settings.choose(quick=("M1",), standard=("M1",), paper=luo.PREDICTOR_SETS)
 
 
-def regime_horizons(settings: Settings) -> tuple[int, ...]:
-    return settings.choose(quick=luo.HORIZONS[:2], standard=luo.HORIZONS, paper=luo.HORIZONS)
+def regime_horizons(settings: Settings, *, papers_design: bool) -> tuple[int, ...]:
+    """Short of the ``paper`` profile, only the paper's own design forecasts a month ahead."""
+    return luo.HORIZONS if papers_design or settings.profile == "paper" else luo.HORIZONS[:2]
 
 
 def regime_curves(settings: Settings, *, loss: str = "qlike") -> dict[str, Curve]:
@@ -144,7 +148,9 @@ def _regime_forecasts(settings: Settings) -> Iterator[tuple[dict[str, str], pd.D
         choices = {
             key: options for key, options in {**CHOICES, **SAMPLER_CHOICES}.items() if key not in unused
         }
-        for labels, design in _designs(market, choices, crossed=False):
+        for place, (labels, design) in enumerate(
+            _designs(market, affordable(choices, settings), crossed=False)
+        ):
             daily = _sample(market, labels, design)
             named = models(market, settings, sets=(name,), variants=("HAR", "IHM-HAR"), lags=design["Lags"])
             named = {
@@ -153,7 +159,8 @@ def _regime_forecasts(settings: Settings) -> Iterator[tuple[dict[str, str], pd.D
             }
             seeded = replace(settings, seed=settings.seed + design["Seed"])
             schedule = _schedule(daily, design, "IHM", settings)
-            made = forecasts(daily, named, seeded, horizon=regime_horizons(settings), **schedule)
+            horizons = regime_horizons(settings, papers_design=place == 0)
+            made = forecasts(daily, named, seeded, horizon=horizons, **schedule)
             for _, rows in made.groupby("horizon"):
                 yield {**labels, "Predictors": name}, daily, rows
 
