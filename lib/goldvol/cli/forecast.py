@@ -7,12 +7,13 @@ from typing import Any
 import click
 import pandas as pd
 
-from goldvol.cli.options import daily_options, file_options, keywords_for
+from goldvol.cli.options import daily_options, file_options
 from goldvol.compute.runner import Runner
 from goldvol.errors import FitError, InputError
 from goldvol.evaluation.origins import OVERLAPPING, REAL_TIME
 from goldvol.evaluation.walk_forward import PROTOCOLS, walk_forward
 from goldvol.files.daily import read_daily
+from goldvol.files.keywords import keywords_for
 from goldvol.files.shipped import load
 from goldvol.files.writing import csv_text, refuse_to_replace, write_atomically
 from goldvol.models.registry import MODELS

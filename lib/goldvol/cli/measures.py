@@ -5,8 +5,9 @@ from typing import Any
 
 import click
 
-from goldvol.cli.options import day_options, file_options, keywords_for, price_options
+from goldvol.cli.options import day_options, file_options, price_options
 from goldvol.errors import InputError
+from goldvol.files.keywords import keywords_for
 from goldvol.files.prices import read_prices
 from goldvol.files.writing import csv_text, refuse_to_replace, write_atomically
 from goldvol.measures.realized import measure_days

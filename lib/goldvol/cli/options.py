@@ -1,7 +1,6 @@
 """The options that several commands share. Each is named as the keyword argument that it feeds."""
 
-import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -9,11 +8,6 @@ import click
 from goldvol.files.reading.hints import CHOICES
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-
-
-def keywords_for(function: Callable[..., Any], options: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of a command's options that `function` takes."""
-    return {name: options[name] for name in inspect.signature(function).parameters if name in options}
 
 
 def _together(*options: Decorator) -> Decorator:
@@ -32,14 +26,35 @@ def _new_names(context: click.Context, parameter: click.Parameter, pairs: tuple[
     return {old: new for old, _, new in split}
 
 
-file_options = _together(
-    click.option("--tz", metavar="ZONE", help="Clock of stamps that state none, as in America/New_York+7h."),
-    click.option("--symbol", help="Symbol or contract to read, where there are several."),
-    click.option("--time-column", metavar="COLUMN", help="Name or number of the column of stamps."),
-    click.option("--date-order", type=click.Choice(CHOICES["date_order"]), help="Order of 03/04/2024."),
-    click.option("--decimal", type=click.Choice(CHOICES["decimal"]), help="Decimal mark."),
-    click.option("--encoding", help="Text encoding, as in cp1252."),
-)
+def _about_a_file(prefix: str) -> list[Decorator]:
+    order, mark = click.Choice(CHOICES["date_order"]), click.Choice(CHOICES["decimal"])
+    return [
+        click.option(
+            f"--{prefix}tz",
+            metavar="ZONE",
+            help="Clock of stamps that state none, as in America/New_York+7h.",
+        ),
+        click.option(f"--{prefix}symbol", help="Symbol or contract to read, where there are several."),
+        click.option(
+            f"--{prefix}time-column", metavar="COLUMN", help="Name or number of the column of stamps."
+        ),
+        click.option(f"--{prefix}date-order", type=order, help="Order of 03/04/2024."),
+        click.option(f"--{prefix}decimal", type=mark, help="Decimal mark."),
+        click.option(f"--{prefix}encoding", help="Text encoding, as in cp1252."),
+    ]
+
+
+def _rename(prefix: str) -> Decorator:
+    return click.option(
+        f"--{prefix}rename",
+        metavar="OLD=NEW",
+        multiple=True,
+        callback=_new_names,
+        help="Rename a daily column, as in rv5=rv.",
+    )
+
+
+file_options = _together(*_about_a_file(""))
 price_options = _together(
     click.option(
         "--stamp",
@@ -49,13 +64,8 @@ price_options = _together(
     click.option("--price-column", metavar="COLUMN", help="Name or number of the column of prices."),
     click.option("--drop-nonpositive", is_flag=True, help="Leave out days with a zero or negative price."),
 )
-daily_options = click.option(
-    "--rename",
-    metavar="OLD=NEW",
-    multiple=True,
-    callback=_new_names,
-    help="Rename a daily column, as in rv5=rv.",
-)
+daily_options = _rename("")
+second_file_options = _together(*_about_a_file("daily-"), _rename("daily-"))
 day_options = _together(
     click.option("--minutes", default=5, show_default=True, help="Sampling interval."),
     click.option(

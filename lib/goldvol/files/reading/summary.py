@@ -17,11 +17,20 @@ class Summary:
     understood: dict[str, str]
     dropped: dict[str, int]
 
-    def __str__(self) -> str:
+    @property
+    def facts(self) -> dict[str, str]:
+        """What was understood and what was dropped, in words."""
         dropped = "; ".join(f"{count:,} ({reason})" for reason, count in self.dropped.items())
-        facts = self.understood | {"rows dropped": dropped or "none"}
-        width = max(map(len, facts))
-        return "\n".join(f"{topic:<{width}}  {fact}" for topic, fact in facts.items())
+        return self.understood | {"rows dropped": dropped or "none"}
+
+    def __str__(self) -> str:
+        return aligned(self.facts)
+
+
+def aligned(facts: dict[str, str]) -> str:
+    """One line for each fact, after its topic."""
+    width = max(map(len, facts))
+    return "\n".join(f"{topic:<{width}}  {fact}" for topic, fact in facts.items())
 
 
 def describe_table(rows: Rows, date_order: str | None, decimal: str) -> dict[str, str]:

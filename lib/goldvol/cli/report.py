@@ -1,0 +1,40 @@
+"""`goldvol report`: a short book on the user's own data."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from goldvol.cli.options import daily_options, day_options, file_options, price_options, second_file_options
+from goldvol.publish.report import DEFAULT_FOLDER, report
+from goldvol.studies.settings import PROFILES
+
+FILE = click.Path(path_type=Path)
+
+
+@click.command("report")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
+@click.option("--daily", type=FILE, multiple=True, help="Daily volume, open interest or other series.")
+@click.option("--regressor", "regressors", metavar="COLUMN", multiple=True, help="Add a daily column to HAR.")
+@click.option("--index", metavar="COLUMN", multiple=True, help="Put a daily column in an entropy index.")
+@click.option(
+    "--out", type=click.Path(file_okay=False, path_type=Path), default=DEFAULT_FOLDER, show_default=True
+)
+@click.option("--window", type=int, help="Days to estimate each forecast on.  [default: up to 500]")
+@click.option("--profile", type=click.Choice(PROFILES), default="standard", help="How much to compute.")
+@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
+@click.option("--jobs", type=click.IntRange(min=1), help="Cores to use.  [default: all]")
+@file_options
+@price_options
+@day_options
+@daily_options
+@second_file_options
+def command(files: tuple[Path, ...], **options: Any) -> None:
+    """Build a short book on FILE...: intraday prices, or daily realized measures.
+
+    --daily, --regressor and --index can be repeated. The options that begin with --daily- describe the daily
+    files that come with FILE..., and the others FILE... itself.
+    """
+    second = {name.removeprefix("daily_"): options.pop(name) for name in list(options) if "daily_" in name}
+    page = report(files, daily_options=second, **options)
+    click.echo(f"The report is at {click.format_filename(page.resolve())}")

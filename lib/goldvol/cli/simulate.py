@@ -1,0 +1,23 @@
+"""`goldvol simulate`: write a file of simulated prices."""
+
+from pathlib import Path
+
+import click
+
+from goldvol.studies.simulated_market import simulate_market
+
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+@click.command("simulate")
+@click.argument("prices", type=FILE)
+@click.option("--daily", type=FILE, help="Also write daily volume, open interest and two other series here.")
+@click.option("--days", default=1300, show_default=True, help="Trading days.")
+@click.option("--minutes", default=1, show_default=True, help="Length of a bar.")
+@click.option("--start", type=click.DateTime(["%Y-%m-%d"]), default="2015-01-05", show_default=True)
+@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
+def command(prices: Path, daily: Path | None, days: int, minutes: int, start: object, seed: int) -> None:
+    """Write simulated prices to the new CSV file PRICES, stamped in UTC at the end of each bar."""
+    market = simulate_market(days=days, minutes=minutes, start=str(start), seed=seed)
+    market.write(prices, daily)
+    click.echo(f"Wrote {len(market.prices):,} simulated prices over {days:,} days to {prices}.", err=True)

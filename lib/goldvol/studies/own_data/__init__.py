@@ -1,0 +1,1 @@
+"""The analysis that `goldvol report` makes of a user's own files."""
