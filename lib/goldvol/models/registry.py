@@ -2,7 +2,8 @@
 
 from goldvol.errors import InputError
 from goldvol.models.base import Model
-from goldvol.models.design import cascade
+from goldvol.models.design import Term, cascade
+from goldvol.models.extended_har import ExtendedHar
 from goldvol.models.garch import Garch
 from goldvol.models.har import Har
 from goldvol.models.ihm.model import IhmHar
@@ -15,6 +16,11 @@ MODELS: dict[str, Model] = {
     "har": Har(),
     "har-iterated": Har(iterated=True),
     "har-cj": Har(cascade("c") + cascade("j", transform="log1p")),
+    "harq": ExtendedHar(quarticity=True),
+    "har-semivariance": Har((Term("rs_up", 1, "log"), Term("rs_down", 1, "log"), *cascade(lags=(5, 22)))),
+    "har-leverage": ExtendedHar(leverage=True),
+    "har-calendar": ExtendedHar(calendar=True),
+    "har-clq": ExtendedHar(calendar=True, leverage=True, quarticity=True),
     "ihm-har": IhmHar(),
     "ihmc-har": IhmHar(switching="variance"),
     "garch": Garch(kind="garch"),
