@@ -28,7 +28,6 @@ GOLD_TABLES = {
     "15 minutes": "gold_15min",
     "5 minutes, UTC days": "gold_utc",
 }
-QUICK_CHOICES = ("Period", "Seed")
 FIRST_COARSE_DAY = pd.Timestamp("2020-08-01")
 
 
@@ -55,6 +54,15 @@ class Curve:
     @property
     def choices(self) -> list[str]:
         return [name for name in self.table if name not in ESTIMATES]
+
+    @property
+    def nearest(self) -> pd.Series:
+        """The estimate and interval of the specification closest to the paper's."""
+        return self.table[ESTIMATES].iloc[0]
+
+    @property
+    def median(self) -> float:
+        return float(self.table["effect"].median())
 
     @property
     def agreeing(self) -> float:
@@ -88,9 +96,16 @@ class Curve:
             kept = kept[kept[choice] == label]
         return replace(self, table=kept)
 
-    def medians(self, choice: str) -> pd.Series:
-        """The median effect under each label of one choice."""
-        return self.table.groupby(choice, sort=False)["effect"].median()
+    def shift(self, choice: str) -> float:
+        """How far the `nearest` estimate moves, at most, when `choice` alone is changed."""
+        effects = self.table.groupby(choice, sort=False)["effect"].first()
+        return float((effects - effects.iloc[0]).abs().max())
+
+
+def all_specifications(curves: Mapping[str, Curve]) -> pd.DataFrame:
+    """Every row of every curve in one table."""
+    table = pd.concat({name: curve.table for name, curve in curves.items()}, names=["curve"])
+    return table[[*table.columns.drop(ESTIMATES), *ESTIMATES]].droplevel(-1).reset_index()
 
 
 def verdicts(curves: Mapping[str, Curve]) -> pd.DataFrame:
@@ -101,7 +116,7 @@ def verdicts(curves: Mapping[str, Curve]) -> pd.DataFrame:
             "claim": curve.claim,
             "measure": curve.measure,
             "specifications": len(curve.table),
-            "median": curve.table["effect"].median(),
+            "median": curve.median,
             "agreeing": curve.agreeing,
             "significant": curve.significant,
             "contradicting": curve.contradicting,
@@ -129,11 +144,11 @@ def crosses_choices(settings: Settings) -> bool:
 
 
 def affordable(choices: Choices, settings: Settings) -> Choices:
-    """The choices that need new forecasts. The ``quick`` profile holds most of them at the paper's."""
+    """The choices that need new forecasts. The ``quick`` profile changes only the period."""
     if settings.profile != "quick":
         return choices
     return {
-        name: options if name in QUICK_CHOICES else dict([next(iter(options.items()))])
+        name: options if name == "Period" else dict([next(iter(options.items()))])
         for name, options in choices.items()
     }
 
@@ -141,7 +156,7 @@ def affordable(choices: Choices, settings: Settings) -> Choices:
 def refit_intervals(settings: Settings) -> dict[str, int]:
     """The days between refits of each family of models."""
     return settings.choose(
-        quick={"HAR": 10, "GARCH": 63, "IHM": 10},
+        quick={"HAR": 10, "GARCH": 63, "IHM": 5},
         standard={"HAR": 5, "GARCH": 22, "IHM": 10},
         paper={"HAR": 1, "GARCH": 1, "IHM": 1},
     )

@@ -110,7 +110,9 @@ def regime_curves(settings: Settings, *, loss: str = "qlike") -> dict[str, Curve
 
     Every profile changes one choice at a time: each design is a forecast grid of its own.
     """
-    near, far, fees = [], [], []
+    near: list[dict[str, Any]] = []
+    far: list[dict[str, Any]] = []
+    fees = []
     for labels, daily, made in _regime_forecasts(settings):
         horizon, name = int(made["horizon"].iloc[0]), labels["Predictors"]
         pair = f"IHM-HAR-{name}", f"HAR-{name}"
