@@ -82,7 +82,7 @@ def forecasts(
 
 def refit_interval(settings: Settings) -> int:
     """The days between refits."""
-    return settings.choose(quick=5, standard=1, paper=1)
+    return settings.choose(quick=20, standard=1, paper=1)
 
 
 def calendar_forecasts(

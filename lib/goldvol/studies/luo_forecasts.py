@@ -8,7 +8,7 @@ import pandas as pd
 from goldvol.errors import InputError
 from goldvol.evaluation.comparison import model_confidence_set
 from goldvol.evaluation.losses import KEYS, daily_losses, plain_forecasts, score_table
-from goldvol.evaluation.origins import REAL_TIME
+from goldvol.evaluation.origins import OVERLAPPING, REAL_TIME
 from goldvol.evaluation.walk_forward import PROTOCOLS, walk_forward
 from goldvol.files.shipped import load_published
 from goldvol.models.base import Model
@@ -79,19 +79,23 @@ def grid(
     return pd.concat(tables, ignore_index=True)
 
 
-def scores(market: str, settings: Settings, **sample: Any) -> pd.DataFrame:
+def scores(
+    market: str, settings: Settings, *, sets: tuple[str, ...] = luo.PREDICTOR_SETS, **sample: Any
+) -> pd.DataFrame:
     """Table 1 (WTI) or 2 (gold) under both protocols, beside the published values.
 
-    `mse_p` and `qlike_p` are p-values of the confidence set among the 15 models of one protocol and horizon.
+    `mse_p` and `qlike_p` are p-values of the confidence set among the models of one protocol and horizon.
     """
-    made = grid(market, settings, **sample)
+    made = grid(market, settings, sets=sets, **sample)
     table = score_table(made, scores=SCORES, benchmark=luo.benchmark(luo.sample(market, **sample)))
     draws = settings.choose(quick=1000, standard=10_000, paper=10_000)
     panels = dict(iter(made.groupby(["protocol", "horizon"], sort=False)))
+    del panels[OVERLAPPING, 1]  # At one day the protocols coincide.
     for loss in ("mse", "qlike"):
         tasks = [(daily_losses(rows, loss=loss), h, draws, settings.seed) for (_, h), rows in panels.items()]
-        p_values = settings.runner.map(_confidence_set, tasks, label="confidence sets")
-        stacked = pd.concat(dict(zip(panels, p_values, strict=True)), names=KEYS)
+        tested = settings.runner.map(_confidence_set, tasks, label="confidence sets")
+        p_values = dict(zip(panels, tested, strict=True))
+        stacked = pd.concat({**p_values, (OVERLAPPING, 1): p_values[REAL_TIME, 1]}, names=KEYS)
         table = table.join(stacked.rename(f"{loss}_p"), on=KEYS)
     return beside_published(table, market)
 
@@ -100,19 +104,6 @@ def beside_published(table: pd.DataFrame, market: str) -> pd.DataFrame:
     """Add the paper's scores for each row's model and horizon, in columns that start with ``published_``."""
     published = load_published(PUBLISHED_TABLES[market]).drop(columns="note").set_index(["model", "horizon"])
     return table.join(published.add_prefix("published_"), on=["model", "horizon"])
-
-
-def iterated_and_direct(market: str, settings: Settings, **sample: Any) -> pd.DataFrame:
-    """Real-time forecasts by the M1 models at 5 and 22 days, with a `method` of direct or iterated.
-
-    The other predictor sets cannot be iterated, because nothing forecasts their extra regressors.
-    """
-    horizons = luo.HORIZONS[1:]
-    direct = grid(market, settings, sets=("M1",), **sample)
-    direct = direct[(direct["protocol"] == REAL_TIME) & direct["horizon"].isin(horizons)]
-    named = models(market, settings, sets=("M1",), iterated=True)
-    iterated = forecasts(luo.sample(market, **sample), named, settings, horizon=horizons, protocol=REAL_TIME)
-    return pd.concat([direct.assign(method="direct"), iterated.assign(method="iterated")], ignore_index=True)
 
 
 def _confidence_set(losses: pd.DataFrame, horizon: int, draws: int, seed: int) -> pd.Series:
