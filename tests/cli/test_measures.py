@@ -125,3 +125,11 @@ def test_a_night_session_belongs_to_the_next_trading_day(market):
         sessions += [(day + 9 * hour, day + 11.5 * hour), (day + 13.5 * hour, day + 15 * hour)]
     options = ["--tz", "Asia/Shanghai", "--day-end", "15:00", "--day-zone", "Asia/Shanghai"]
     assert returns_by_day(market(sessions), *options) == dict.fromkeys(days[1:].strftime("%Y-%m-%d"), 111)
+
+
+def test_a_session_that_runs_past_the_default_end_of_the_day_is_warned_of(market):
+    days = pd.bdate_range("2024-02-05", "2024-02-13").strftime("%Y-%m-%d")
+    arguments = [market([(f"{day} 04:00", f"{day} 20:00") for day in days]), "--tz", "America/New_York"]
+    assert "--day-end" in run(*arguments).stderr
+    assert "Warning" not in run(*arguments, "--day-end", "20:00").stderr
+    assert returns_by_day(*arguments, "--day-end", "20:00") == dict.fromkeys(days, 191)

@@ -29,12 +29,15 @@ class Measured:
         How many days and returns were kept or left out, by reason.
     suspects
         Returns that look like a bad tick or a roll, by time, with `ret` and `cause`. They are kept.
+    splits_sessions
+        The market pauses on most days, and yet the default end of the day falls while it trades.
     """
 
     daily: pd.DataFrame
     dropped: pd.Series
     counts: pd.Series
     suspects: pd.DataFrame
+    splits_sessions: bool = False
 
     def doubts(self) -> list[str]:
         """A sentence on each thing that looks wrong with the prices."""
@@ -47,6 +50,11 @@ class Measured:
         for cause, found in largest_first.groupby("cause"):
             moves = _some([f"{time:%Y-%m-%d %H:%M} UTC ({ret:+.1f}%)" for time, ret in found["ret"].items()])
             sentences.append(f"Possible {cause} at {moves}. Such returns are kept: check the prices.")
+        if self.splits_sessions:
+            sentences.append(
+                "This market trades through 17:00 in New York and pauses at another time, so each day joins "
+                "parts of two sessions. To end the day at its close, give --day-end and --day-zone."
+            )
         return sentences
 
 
@@ -107,7 +115,13 @@ def measure_days(
         "returns across a break left out": len(returns) - len(counted),
         "returns across missing days left out": len(sample.spanning_missing_days),
     }
-    return Measured(daily, sample.dropped, pd.Series(counts, name="count"), suspect_returns(returns, daily))
+    pauses = returns["across_break"]
+    runs_on = ~pauses & (returns["date"].diff() > pd.Timedelta(0))
+    splits = (day_end, day_zone) == ("17:00", "America/New_York") and min(pauses.sum(), runs_on.sum()) > len(
+        daily
+    ) / 2
+    suspects = suspect_returns(returns, daily)
+    return Measured(daily, sample.dropped, pd.Series(counts, name="count"), suspects, bool(splits))
 
 
 def realized_measures(prices: pd.Series, **options: Any) -> pd.DataFrame:

@@ -38,6 +38,7 @@ def written(pattern, zone="UTC"):
         written("%a %b %d %Y %H:%M:%S GMT%z (Eastern Time)", "America/New_York"),
         written("%a, %d %b %Y %H:%M:%S GMT"),
         written("%Y%m%dT%H%M%SZ"),
+        written("%Y%m%d %H:%M:%S US/Eastern", "America/New_York"),
         written("%Y-%m-%d %H:%M:%S UTC"),
     ],
 )
@@ -54,6 +55,8 @@ def test_stamps_that_state_their_zone(bars, save, assert_closes, spell):
         "%d-%b-%y %H:%M",
         "%B %d, %Y %I:%M%p",
         "%d%b%Y %H:%M:%S",
+        "%d%b%Y:%H:%M:%S",
+        "%Y.%m.%dD%H:%M:%S.000000000",
         "%Y%m%d%H%M",
         "%Y%m%d%H%M%S",
         "%Y%m%d  %H:%M:%S",

@@ -201,3 +201,14 @@ def test_paths_that_are_no_files(tmp_path):
 def test_bad_options(bars, save, option):
     with pytest.raises(InputError, match=next(iter(option))):
         read_prices(save(bars), **option)
+
+
+def test_json_is_called_by_its_name(bars, save):
+    with pytest.raises(InputError, match="is JSON"):
+        read_prices(save(bars.to_json(orient="records", date_format="iso")))
+
+
+def test_stamps_that_name_two_zones(bars, save):
+    zones = [" US/Eastern"] * (len(bars) - 1) + [" US/Central"]
+    with pytest.raises(InputError, match="'US/Central', 'US/Eastern'"):
+        read_prices(save(bars.assign(time=bars["time"].dt.strftime("%Y%m%d %H:%M:%S") + zones)))

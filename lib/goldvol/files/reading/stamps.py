@@ -19,10 +19,11 @@ EXCEL_EPOCH = 25_569  # 1970-01-01, as a spreadsheet counts days
 _HALF = r"(?P<half>[AaPp])\.?[Mm]\.?"
 _ZONE = (
     r"(?P<utc>Z|z|UTC|GMT)? ?(?:(?P<sign>[+-])(?P<zone_hour>\d\d?):?(?P<zone_minute>00|30|45)?)?"
-    r"(?: ?\(?[A-Z]{2,4}\)?| ?\([A-Za-z ]+\)| ?\[[A-Za-z_/]+\])?"
+    r"(?: ?\(?[A-Z]{2,4}\)?| ?\([A-Za-z ]+\)| ?\[[A-Za-z_/]+\]| [A-Za-z]+/[A-Za-z_/]+)?"
 )
 _FRACTION = r"(?:[.,: ](?P<fraction>\d{1,9}))?"
-_LEAD = r"^[ T_,-]*"
+_NAMED_ZONE = r"^[ TD_,:-]*\d[\d:. APMapm]* \[?(?P<name>[A-Za-z]+/[A-Za-z_/]+)\]?$"
+_LEAD = r"^[ TD_,:-]*"
 CLOCKS = {
     "colons": rf"{_LEAD}(?P<hour>\d\d?)[:.h](?P<minute>\d\d)"
     rf"(?:[:.](?P<second>\d\d){_FRACTION})? ?(?:{_HALF})? ?{_ZONE}$",
@@ -31,7 +32,8 @@ CLOCKS = {
 }
 SPLITS = (
     r"^(?P<date>[12]\d{7})(?P<clock>[ T_-]?\d{4}.*)$",
-    r"^(?P<date>.{6,}?)(?P<clock>[ T_]+\d\d?[:.h]\d\d.*)$",
+    r"^(?P<date>.{6,}?)(?P<clock>[ TD_]+\d\d?[:.h]\d\d.*)$",
+    r"^(?P<date>\d\d[A-Za-z]{3}\d{4})(?P<clock>:\d\d:\d\d.*)$",
     r"^(?P<date>[\d./-]{8,10})(?P<clock>[ T_]\d{4}.*)$",
 )
 EPOCH_NUMBER = r"^(?:[3-9]\d{8}|[12]\d{9})(?:\d{3}){0,3}(?:\.\d*)?$|^[12]\.\d{7,}[eE]\+?(?:0?9|12|15|18)$"
@@ -81,6 +83,7 @@ class StampParser:
 
     format: StampFormat
     first_rows: dict[str, int] = field(default_factory=dict)
+    zones: set[str] = field(default_factory=set)  # those that the stamps name, as in 09:30:00 US/Eastern
     _codes: dict[str, int] = field(default_factory=dict)
 
     def parse(self, columns: list[pa.Array], rows: np.ndarray) -> Stamps:
@@ -92,6 +95,8 @@ class StampParser:
             date = columns[0] if self.format.kind == "date" else _split_all(columns[0])[0]
             clock = _padded(columns[1], self.format.clock_digits)
         distinct = clock.dictionary_encode()
+        named = pc.extract_regex(distinct.dictionary, _NAMED_ZONE).drop_null()
+        self.zones.update(pc.struct_field(named, "name").unique().to_pylist())
         nanoseconds, offset, valid = (
             part[distinct.indices.to_numpy()] for part in _clocks(distinct.dictionary)
         )

@@ -16,6 +16,7 @@ from goldvol.files.reading.stamps import SERIAL_NUMBER, kind_of
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 HEAD_LINES = 200
 SAMPLE_RUNS, RUN_LINES = 10, 30
+JSON = re.compile(r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[\s*["\d]')
 PADDING = " \t\u00a0\u3000\"'"
 
 
@@ -91,6 +92,8 @@ def find_table(name: str, head: str) -> Table:
     """Find the table in the first block of a text."""
     if not head.strip():
         raise NoTableError(f"{name} is empty.")
+    if JSON.match(head):
+        raise NoTableError(f"{name} is JSON, not a table. Save it as CSV, with one row for each time.")
     lines = head.split("\n")
     limits.check(name, max(map(len, lines)), limits.LINE_CHARACTERS, "characters in a line")
     top = list(islice((line for line in lines if line.strip()), HEAD_LINES))

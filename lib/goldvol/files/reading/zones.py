@@ -9,6 +9,7 @@ from goldvol.errors import DataWarning, InputError
 from goldvol.files.reading.arrays import Arrays, keep
 from goldvol.files.reading.clock import UNPLACED, Clock, clock_in_header, parse_clock
 from goldvol.files.reading.columns import stamp_header
+from goldvol.files.reading.names import quoted
 from goldvol.files.reading.rows import Rows
 from goldvol.files.reading.stamps import MINUTE
 
@@ -25,11 +26,18 @@ def convert_to_utc(rows: Rows, arrays: Arrays) -> str | None:
         if given and (given.wall(arrays["time"][:1000]) != some).any():
             _warn(f"{name}: the stamps give their own zone, so --tz {given.name} is not used.")
         return "UTC, as the stamps count from 1970" if rows.stamp.kind == "epoch" else "given in the stamps"
+    source = "the header"
+    if named := sorted(rows.parser.zones):
+        if len(named) > 1:
+            raise InputError(
+                f"{name}: the stamps name the zones {quoted(named)}. Save each in a file of its own."
+            )
+        stated, source = clock_in_header(named[0]), "the stamps"
     clock = given or stated
     if clock is None:
         return None
     if given and stated and (given.wall(some) != stated.wall(some)).any():
-        _warn(f"{name}: the header says {stated.name}, but --tz {given.name} is used.")
+        _warn(f"{name}: the zone in {source} is {stated.name}, but --tz {given.name} is used.")
     wall = arrays["time"]
     arrays["time"], skipped = clock.utc(wall)
     arrays["time"][zoned] = wall[zoned] - offset[zoned].astype(np.int64) * MINUTE
@@ -40,7 +48,7 @@ def convert_to_utc(rows: Rows, arrays: Arrays) -> str | None:
             f"{clock.name}, where the clocks went forward then. The file keeps another clock: check --tz."
         )
     _drop_unplaced(rows, arrays, wall, clock)
-    return f"{clock.name}, from {'--tz' if given else 'the header'}"
+    return f"{clock.name}, from {'--tz' if given else source}"
 
 
 def _drop_unplaced(rows: Rows, arrays: Arrays, wall: np.ndarray, clock: Clock) -> None:
