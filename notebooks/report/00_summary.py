@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from goldvol.publish.page import begin, figure, say, table
-from goldvol.publish.report_page import horizon_names, say_skipped, variance_digits
+from goldvol.publish.report_page import extension_verdict, horizon_names, say_skipped, variance_digits
 from goldvol.publish.style import COLOURS
 from goldvol.studies.own_data import forecasts as study
-from goldvol.studies.own_data.sample import Sample
+from goldvol.studies.own_data.sample import LONGEST_WINDOW, Sample
 
 settings = begin(profile, seed)
 sample = Sample.load(sample_file)
@@ -93,7 +93,7 @@ by_model = outlook.pivot(index="model", columns="horizon", values="forecast").lo
 table(
     by_model.rename(columns=names).rename_axis("Model"),
     "outlook_by_model",
-    f"Every model's forecast of mean daily RV, in {sample.unit}, estimated on the latest {min(window or study.LONGEST_WINDOW, len(rv))} days or those of them that its series cover.",
+    f"Every model's forecast of mean daily RV, in {sample.unit}, estimated on the latest {min(window or LONGEST_WINDOW, len(rv))} days or those of them that its series cover.",
     digits=digits,
     data=outlook[["model", "origin", "horizon", "forecast", "flag"]],
 )
@@ -126,3 +126,8 @@ else:
             f"- **{names[horizon]}.** {lead}. HAR's 90% interval held {covered[horizon]:.0%} of {best['n']:,} outcomes."
         )
     say("The models also [forecast your past in real time](05_forecasts.ipynb).\n\n" + "\n".join(lines))
+    if len(gains := study.extension_scores(sample, settings, window)[0]):
+        say(extension_verdict(gains, sample))
+
+# %% [markdown]
+# To run a page's notebook yourself, put it in one folder with <a href="notebooks/sample.json" download>sample.json</a>, which holds the daily data.

@@ -19,7 +19,8 @@ sample = Sample.load(sample_file)
 
 # %% [markdown]
 # A wrong clock, column or symbol gives plausible numbers and wrong answers. Check this page against what you know of the market.
-#
+
+# %% [markdown]
 # ## The files
 
 # %% tags=["hide-input"]

@@ -32,7 +32,8 @@ rv = daily["rv"]
 # $$
 # RV_t = \sum_{i=1}^{M} r_{t,i}^2, \qquad BV_t = \frac{\pi}{2} \sum_{i=2}^{M} |r_{t,i}\, r_{t,i-1}|. \tag{2.1}
 # $$
-#
+
+# %% [markdown]
 # ## Level and memory
 
 # %% tags=["hide-input"]

@@ -25,7 +25,8 @@ daily, names = sample.measures, horizon_names(sample)
 
 # %% [markdown]
 # This page estimates each model on all the days. A good fit is not yet a good forecast, which [has a page of its own](05_forecasts.ipynb).
-#
+
+# %% [markdown]
 # ## HAR
 #
 # The target $y_t$ is the mean RV over the $h$ days after day $t$. The HAR model of [Corsi (2009)](cite:corsi2009) explains its logarithm by
@@ -37,7 +38,7 @@ daily, names = sample.measures, horizon_names(sample)
 #
 # HAR-CJ, from [Andersen et al. (2007)](cite:andersen2007), gives the continuous part and the jumps three terms each, as $\log C$ and $\log(1 + J)$.
 
-# %%
+# %% tags=["hide-input"]
 skipped = study.Skipped()
 horizons = study.horizons(sample, len(daily), skipped, "the regressions")
 models = study.har_models(sample, skipped)
@@ -67,10 +68,14 @@ for name, by_horizon in fits.items():
 
 # %% tags=["prose"]
 one_day = {name: by_horizon[1].regression() for name, by_horizon in fits.items()}
-split = f" With the jumps split off it is {one_day['HAR-CJ'].rsquared_adj:.2f}." if "HAR-CJ" in fits else ""
+split = (
+    f" With the jumps split off, the adjusted $R^2$ is {one_day['HAR-CJ'].rsquared_adj:.2f}."
+    if "HAR-CJ" in fits
+    else ""
+)
 say(f"""
-For the next day HAR has an adjusted $R^2$ of {one_day["HAR"].rsquared_adj:z.2f}.{split} Its three slopes add up to {one_day["HAR"].params.iloc[1:].sum():z.2f}:
-the nearer to one, the more slowly variance returns to its usual level.
+For the next day HAR has an adjusted $R^2$ of {one_day["HAR"].rsquared_adj:z.2f}. Its three slopes add up to {one_day["HAR"].params.iloc[1:].sum():z.2f}:
+the nearer to one, the more slowly variance returns to its usual level.{split}
 """)
 for name, by_horizon in fits.items():
     if dropped := by_horizon[1].training.dropped:
@@ -84,6 +89,10 @@ say_skipped(skipped)
 
 # %% tags=["hide-input"]
 skipped, rows = study.Skipped(), []
+if not sample.names:
+    say(
+        "No further series were given. Add volume and open interest with `--daily`, and name other columns with `--regressor` or `--index`."
+    )
 for name, (model, days) in study.extensions(sample, skipped).items():
     fit = model.fit(days)
     gain = fit.regression().rsquared_adj - models["HAR"].fit(days).regression().rsquared_adj
@@ -128,7 +137,7 @@ say_skipped(skipped)
 # GJR-GARCH ([Glosten et al. (1993)](cite:glosten1993)) and EGARCH ([Nelson (1991)](cite:nelson1991)) let the sign of the shock matter. In them $\gamma$ is the asymmetry:
 # falls raise the variance more than rises do if it is positive in GJR-GARCH, or negative in EGARCH.
 
-# %%
+# %% tags=["hide-input"]
 skipped, fits = study.Skipped(), {}
 for name, model in study.garch_models(sample, len(daily), skipped).items():
     try:

@@ -30,10 +30,11 @@ rv = sample.measures["rv"]
 #
 # The regime follows a Markov chain that tends to stay where it is ([Fox et al. (2011)](cite:fox2011)), and the number of regimes is learned from the data.
 # This page uses all the days at once, so it dates breaks with hindsight.
-#
+
+# %% [markdown]
 # ## What the posterior says
 
-# %%
+# %% tags=["hide-input"]
 reason = study.too_short(len(rv))
 posterior = None if reason else study.regimes(sample, settings)
 
@@ -87,7 +88,7 @@ if posterior is not None:
     verdict = (
         "so they agree well enough for this summary"
         if worst <= 1.1
-        else "so they disagree: read this page as a hint, or run longer chains with `--profile paper`"
+        else "so they disagree: treat this page as a hint, and see whether another `--seed` changes it"
     )
     say(f"""
     The sampler ran {len(posterior.traces)} chains from different starts. Their largest R-hat ([Vehtari et al. (2021)](cite:vehtari2021)) is {worst:.2f}, against

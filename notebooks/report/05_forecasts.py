@@ -12,7 +12,7 @@ import matplotlib.pyplot as plt
 
 from goldvol.evaluation.losses import daily_losses
 from goldvol.publish.page import begin, figure, say, table
-from goldvol.publish.report_page import horizon_names, listed, say_skipped
+from goldvol.publish.report_page import extension_verdict, horizon_names, listed, say_skipped
 from goldvol.publish.style import COLOURS
 from goldvol.studies.own_data import forecasts as study
 from goldvol.studies.own_data.models import GARCH_FAMILY
@@ -31,10 +31,11 @@ names = horizon_names(sample)
 # $$
 #
 # It is zero for a perfect forecast, and noise in RV does not lead it to prefer the wrong model ([Patton (2011)](cite:patton2011)).
-#
+
+# %% [markdown]
 # ## All models on the same days
 
-# %%
+# %% tags=["hide-input"]
 comparison = study.compare(sample, settings, window)
 forecasts = comparison.forecasts
 scores = None if forecasts.empty else study.scores(forecasts, settings)
@@ -50,7 +51,7 @@ if scores is not None:
         notes.append("IHMC-HAR is IHM-HAR with only the error variance switching.")
     if entered & set(GARCH_FAMILY):
         notes.append(
-            "The GARCH models forecast the variance of returns, so each forecast is multiplied by the window's ratio of mean RV to mean squared return."
+            "The GARCH models forecast the variance of returns, so each forecast is multiplied by the window's mean ratio of RV to fitted variance."
         )
     say(
         f"The window has {comparison.window} days, the models are estimated again {often}, and the first forecast is made on {start.day} {start:%B %Y}. {' '.join(notes)}"
@@ -143,29 +144,21 @@ if scores is not None:
 
 # %% tags=["hide-input"]
 gains, skipped = study.extension_scores(sample, settings, window)
+if not sample.names:
+    say("No further series were given.")
 if len(gains):
     table(
         gains.assign(horizon=gains["horizon"].map(names))
         .set_axis(["Model", "Next", "Forecasts", "QLIKE relative to HAR", "p"], axis=1)
         .set_index(["Model", "Next"]),
         "extension_scores",
-        "Each extension against HAR on the days that its series cover, with both estimated again every day.",
+        "Each extension against HAR, on the days that its series cover.",
         data=gains,
     )
 
 # %% tags=["prose"]
 if len(gains):
-    better = gains[(gains["ratio"] < 1) & (gains["p_against_har"] < 0.05)]
-    found = [
-        f"{name} for the next {listed(names[h].lower() for h in rows['horizon'])}"
-        for name, rows in better.groupby("model", sort=False)
-    ]
-    verdict = (
-        f"Better than HAR at the 5% level: {'; '.join(found)}."
-        if found
-        else "No extension is better than HAR at the 5% level."
-    )
     say(
-        f"{verdict} The p-values do not allow for the number of comparisons, or for any columns that you tried before these."
+        f"{extension_verdict(gains, sample)} The p-values do not allow for the number of comparisons, or for columns that you tried before these."
     )
 say_skipped(skipped)

@@ -22,8 +22,8 @@ from goldvol.publish.build import teller
 from goldvol.publish.execution import Tell, execute
 from goldvol.publish.output import check_folder, deliver
 from goldvol.publish.rendering import Book, render
-from goldvol.studies.own_data.forecasts import SHORTEST_WINDOW
 from goldvol.studies.own_data.reading import read_sample
+from goldvol.studies.own_data.sample import SHORTEST_WINDOW
 from goldvol.studies.settings import Settings
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]

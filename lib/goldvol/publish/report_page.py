@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 
+import pandas as pd
+
 from goldvol.publish.page import say
 from goldvol.publish.text import plain
 from goldvol.studies.own_data.models import Skipped
@@ -23,6 +25,18 @@ def horizon_names(sample: Sample) -> dict[int, str]:
 def variance_digits(sample: Sample) -> int:
     """Decimal places that give a typical day's variance three digits, whatever its unit."""
     return max(0, 2 - math.floor(math.log10(sample.measures["rv"].median())))
+
+
+def extension_verdict(gains: pd.DataFrame, sample: Sample) -> str:
+    """A sentence on the table of `extension_scores`."""
+    better, names = gains[(gains["ratio"] < 1) & (gains["p_against_har"] < 0.05)], horizon_names(sample)
+    found = [
+        f"{model} for the next {listed(names[horizon].lower() for horizon in rows['horizon'])}"
+        for model, rows in better.groupby("model", sort=False)
+    ]
+    if not found:
+        return "No further series improves on HAR at the 5% level."
+    return f"Further series improve on HAR at the 5% level: {'; '.join(found)}."
 
 
 def listed(items: Iterable[str]) -> str:

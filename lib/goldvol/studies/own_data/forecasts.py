@@ -15,11 +15,10 @@ from goldvol.evaluation.losses import daily_losses, score_table
 from goldvol.evaluation.walk_forward import walk_forward
 from goldvol.models.base import Model
 from goldvol.studies.own_data import models as choice
-from goldvol.studies.own_data.models import BENCHMARK, GARCH_FAMILY, Skipped
-from goldvol.studies.own_data.sample import Sample
+from goldvol.studies.own_data.models import BENCHMARK, Skipped
+from goldvol.studies.own_data.sample import LONGEST_WINDOW, SHORTEST_WINDOW, Sample
 from goldvol.studies.settings import Settings
 
-LONGEST_WINDOW, SHORTEST_WINDOW = 500, 100
 FEWEST_ORIGINS = 50
 COVERAGE = 0.9
 
@@ -77,7 +76,8 @@ def extension_scores(
             continue
         pair = {BENCHMARK: choice.har_models(sample, Skipped())[BENCHMARK], name: model}
         horizons = choice.horizons(sample, min(days, len(daily) - days), skipped, name)
-        forecasts = _walk(daily, pair, settings, skipped, horizon=horizons, window=days)
+        every = _refit_interval(len(daily) - days, settings)
+        forecasts = _walk(daily, pair, settings, skipped, horizon=horizons, window=days, refit_every=every)
         for horizon, made in forecasts.groupby("horizon") if name not in skipped.reasons else ():
             losses = daily_losses(made)
             rows.append(
@@ -95,7 +95,7 @@ def outlook(sample: Sample, settings: Settings, window: int | None = None) -> tu
     parts = [_walk(sample.measures[-window:], models, settings, skipped, horizon=horizons, window=window)]
     for name, (model, daily) in choice.extensions(sample, skipped).items():
         if daily.index[-1] < last:
-            skipped.reasons[name] = f"the longest stretch of its series ends on {daily.index[-1]:%Y-%m-%d}"
+            skipped.reasons[name] = f"the longest stretch of the series ends on {daily.index[-1]:%Y-%m-%d}"
             continue
         days = min(window, len(daily))
         reach = choice.horizons(sample, days, skipped, name) if days < window else horizons
@@ -118,15 +118,11 @@ def _walk(
     parts = []
     for name, model in models.items():
         try:
-            made = walk_forward(daily, {name: model}, seed=settings.seed, runner=settings.runner, **design)
+            parts.append(
+                walk_forward(daily, {name: model}, seed=settings.seed, runner=settings.runner, **design)
+            )
         except (FitError, InputError) as error:
             skipped.failed(name, error)
-            continue
-        if name in GARCH_FAMILY:
-            # These forecast the variance of the daily return, which covers hours that RV may leave out.
-            means = daily.assign(square=daily["ret"] ** 2)[["rv", "square"]].rolling(design["window"]).mean()
-            made["forecast"] *= made["origin"].map(means["rv"] / means["square"])
-        parts.append(made)
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
 
 
@@ -143,9 +139,7 @@ def _default_window(days: int) -> int:
 def _no_room(days: int, window: int) -> str:
     if days - window >= FEWEST_ORIGINS:
         return ""
-    return (
-        f"it takes a window of {window} days and {FEWEST_ORIGINS} more to score, and there are {days} in all"
-    )
+    return f"that takes a window of {window} days and {FEWEST_ORIGINS} more to score, and there are {days}"
 
 
 def _refit_interval(origins: int, settings: Settings) -> int:

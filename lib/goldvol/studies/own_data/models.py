@@ -14,6 +14,7 @@ from goldvol.models.ihm.model import IhmHar
 from goldvol.models.ihm.posterior import Posterior, pool, sample_chain
 from goldvol.models.naive import Ewma, RandomWalk
 from goldvol.models.realized_garch import RealizedGarch
+from goldvol.models.rescaled import Rescaled
 from goldvol.studies.own_data.sample import Sample
 from goldvol.studies.own_data.series import longest_run
 from goldvol.studies.regimes import PAPER_CHAIN, SWITCHING, chain_for
@@ -54,7 +55,7 @@ def horizons(sample: Sample, days: int, skipped: Skipped, what: str) -> list[int
     """Those of a day, a week and a month that fit into `days` often enough."""
     for span in sample.spans:
         if days < FEWEST_TARGETS * span:
-            reason = f"it takes {FEWEST_TARGETS * span} days and there are {days}"
+            reason = f"that takes {FEWEST_TARGETS * span} days and there are {days}"
             skipped.reasons[f"{what} at {span} days"] = reason
     return [span for span in sample.spans if days >= FEWEST_TARGETS * span]
 
@@ -77,7 +78,8 @@ def garch_models(sample: Sample, days: int, skipped: Skipped) -> dict[str, Garch
 
 def every_model(sample: Sample, window: int, settings: Settings, skipped: Skipped) -> dict[str, Model]:
     """The models that need only the measures and can be estimated on `window` days."""
-    models: dict[str, Model] = {**har_models(sample, skipped), **garch_models(sample, window, skipped)}
+    models: dict[str, Model] = dict(har_models(sample, skipped))
+    models |= {name: Rescaled(model) for name, model in garch_models(sample, window, skipped).items()}
     if reason := too_short(window):
         skipped.reasons |= dict.fromkeys(SWITCHING, reason)
     else:
@@ -101,7 +103,7 @@ def extensions(sample: Sample, skipped: Skipped) -> dict[str, tuple[Har, pd.Data
         )
         if len(days) < needed:
             skipped.reasons[name] = (
-                f"its series cover {len(days)} trading days in a row, and it takes {needed}"
+                f"the series cover {len(days)} trading days in a row, of the {needed} needed"
             )
         else:
             model = Har((*cascade(lags=sample.spans), *map(Term, columns)))

@@ -53,9 +53,10 @@ def read_sample(
         beside = beside.rename(columns={name: f"daily_{name}" for name in taken})
         if len(taken):
             accounts[-1]["renamed"] = f"{quoted(list(taken))}, with the prefix daily_, as the measures use it"
+        sample = replace(sample, files=sample.files + accounts)
         sample = further_series(sample, columns, beside, regressors=regressors, index=index)
     doubts = [str(each.message) for each in caught if issubclass(each.category, DataWarning)]
-    return replace(sample, files=sample.files + accounts, doubts=[*doubts, *sample.doubts])
+    return replace(sample, doubts=[*doubts, *sample.doubts])
 
 
 def _has_daily_rows(path: Path, options: Mapping[str, Any], daily_options: Mapping[str, Any]) -> bool:

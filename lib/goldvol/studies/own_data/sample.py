@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 SEVEN_DAY_SHARE = 0.2
+SHORTEST_WINDOW, LONGEST_WINDOW = 100, 500
 
 
 @dataclass(frozen=True, kw_only=True)

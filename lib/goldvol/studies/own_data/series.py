@@ -1,11 +1,12 @@
 """Regressors from a user's daily columns. Each day's value uses only what was known at that day's close."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
 
-from goldvol.errors import InputError
+from goldvol.errors import DataWarning, InputError
 from goldvol.files.reading.names import key, quoted, role
 from goldvol.measures.entropy import real_time_entropy_index
 from goldvol.measures.ratios import trading_ratios
@@ -52,9 +53,17 @@ def further_series(
             names["index"] = f"entropy index of {quoted(index)}"
         except InputError:
             skipped["index"] = "its columns share too few of the trading days, or do not vary at the start"
-    unused = [name for name in beside if name not in {*regressors, *index, *ACTIVITY}]
-    doubts = [f"Not used: {quoted(unused)}. Name a column with --regressor or --index."] if unused else []
-    return replace(sample, series=series, names=names, skipped=skipped, doubts=[*sample.doubts, *doubts])
+    files = list(sample.files)
+    if unused := [name for name in beside if name not in {*regressors, *index, *ACTIVITY}]:
+        files[-1] = files[-1] | {"not used": f"{quoted(unused)} (see --regressor and --index)"}
+    if len(beside) and beside.index.intersection(days).empty:
+        warnings.warn(
+            f"The daily series run from {beside.index[0]:%Y-%m-%d} to {beside.index[-1]:%Y-%m-%d}, and share "
+            "no day with the measures.",
+            DataWarning,
+            stacklevel=2,
+        )
+    return replace(sample, series=series, names=names, skipped=skipped, files=files)
 
 
 def latest(column: pd.Series, days: pd.DatetimeIndex) -> pd.Series:
