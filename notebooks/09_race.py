@@ -13,8 +13,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
+from scipy import stats
 
-from goldvol.evaluation.losses import daily_losses
+from goldvol.evaluation.comparison import diebold_mariano
+from goldvol.evaluation.losses import daily_losses, plain_forecasts
+from goldvol.evaluation.value_at_risk import coverage
+from goldvol.evaluation.walk_forward import walk_forward
 from goldvol.measures.schedule import MARKS, marks
 from goldvol.models.calendar_effects import CalendarEffects
 from goldvol.models.extended_har import ExtendedHar
@@ -29,6 +33,7 @@ days = {market: race.sample(market, end) for market in MARKETS}
 design = {market: race.design_forecasts(market, settings, course) for market in MARKETS}
 hold_out = {market: race.hold_out_forecasts(market, settings, course) for market in MARKETS}
 headline = race_scores.headline(settings, course)
+rehearsal = {market: race_scores.against_the_papers(design[market]) for market in MARKETS}
 NAMES = {"gold": "gold", "wti": "WTI"}
 
 
@@ -41,12 +46,8 @@ def gap(gain):
     return f"{abs(gain):.1%} {'below' if gain > 0 else 'above'}"
 
 
-def listed(words):
-    *most, last = words
-    return f"{', '.join(most)} and {last}" if most else last
-
-
 # %% tags=["prose"]
+first_target = days["gold"].index[days["gold"].index > split][0]
 met = [NAMES[market] for market in headline.index[headline["met"]]]
 verdict = [
     "The hope is met in neither market.",
@@ -57,9 +58,9 @@ say(f"""
 The three papers never meet. Each has its own years, target and loss, so their tables cannot tell us which model to use. Here all their models
 run on the same days under the same rule, for gold and WTI. We add some simple models that none of them tries.
 
-Before scoring any day after {date(split)} we named one candidate, {CANDIDATE}, and a hope: a one-day QLIKE {HOPED_GAIN:.0%} below that of the best
-of the papers' models, in both markets. On the days from then to {date(end)}, its loss is {gap(headline["gain"]["gold"])} the best for gold and
-{gap(headline["gain"]["wti"])} for WTI. **{verdict}**
+On data up to {date(race.SPLIT)} we named one candidate, {CANDIDATE}, and a hope: a one-day QLIKE {HOPED_GAIN:.0%} below that of the best
+of the papers' models, in both markets. From {date(first_target)} to {date(end)}, its loss is {gap(headline["gain"]["gold"])} their best for gold and
+{gap(headline["gain"]["wti"])} it for WTI. **{verdict}** The race still tells us what to use, and the chapter ends with that advice.
 """)
 
 # %% [markdown]
@@ -84,9 +85,9 @@ say(f"""
 - **Design period.** We chose the models, the window, the candidate and the criterion on data up to {date(race.SPLIT)}, and committed them to the repository.
 - **Hold-out.** Only then did we score the days to {date(race.END)}. No choice has changed since.
 
-The hold-out is not untouched by the book as a whole. Chapters 3, 4 and 6 estimate or score some of the papers' models on gold in those years,
-and so does [chapter 8](08_robustness.ipynb), which tries other periods. Chapter 1 describes the data, and its exercise on the calendar and the weekly rhythm found in
-chapter 4 both draw on later gold days. No other chapter scores a forecast of WTI in those years, or any of the regressions added here.
+The book as a whole has seen those years. Earlier chapters estimate and score some of the papers' models on gold in them, in the samples of Lu and Geng and of
+Abounoori and Zabol, and [chapter 8](08_robustness.ipynb) does so on other periods too. The calendar patterns that chapters 1 and 4 point out also draw on later gold days.
+No other chapter scores a forecast of WTI in those years, or any of the regressions added here.
 """)
 if course != race.Course():
     say(
@@ -178,17 +179,22 @@ delta = np.linalg.lstsq(d[10:-10], excess.dropna())[0]
 rv = past["rv"] / np.exp(d @ delta)
 
 month = rv.rolling(22).mean()
-x = pd.DataFrame({"const": 1.0, "noise": np.sqrt(past["rq"]) / past["rv"] * np.log(rv / month)})
+x = pd.DataFrame({"const": 1.0}, index=past.index)
+x["noise"] = np.sqrt(past["rq"]) / past["rv"] * np.log(rv / month)
 for k in (1, 5, 22):
     x[f"rv_{k}"] = np.log(rv.rolling(k).mean())
-    x[f"fall_{k}"] = past["ret"].rolling(k).mean().clip(upper=0) / np.sqrt(month)
+    fall = past["ret"].rolling(k).mean().clip(upper=0)
+    x[f"fall_{k}"] = fall / np.sqrt(month)
 x = x.dropna()
-beta, (squares,), *_ = np.linalg.lstsq(x[:-1], np.log(rv[x.index[1:]]))
-net = np.exp(x.iloc[-1] @ beta + squares / (len(x) - 1 - len(beta)) / 2)
+y = np.log(rv[x.index[1:]])
+beta = np.linalg.lstsq(x[:-1], y)[0]
+s2 = np.var(y.to_numpy() - x[:-1].to_numpy() @ beta, ddof=len(beta))
+net = np.exp(x.iloc[-1] @ beta + s2 / 2)
 
 fit = ExtendedHar(calendar=True, leverage=True, quarticity=True).fit(past)
-tomorrow = fit.effects.ahead(past.index, horizon=1)  # exp(d @ delta) of the next scheduled session
-assert np.allclose(delta, fit.effects.params) and np.isclose(net * tomorrow, fit.forecast(past).variance)
+tomorrow = fit.effects.ahead(past.index, 1)  # the next session's factor
+assert np.allclose(delta, fit.effects.params)
+assert np.isclose(net * tomorrow, fit.forecast(past).variance)
 
 # %% [markdown]
 # ## What the design period showed
@@ -213,21 +219,21 @@ figure(
 )
 
 # %% tags=["prose"]
-rehearsal = {market: race_scores.against_the_papers(design[market]) for market in MARKETS}
 expect(effects["gold"].idxmax() == "Payroll day", "payroll days are gold's largest calendar effect")
-expect(effects["wti"].iloc[:5].idxmax() == "Wednesday", "Wednesday is WTI's busiest weekday")
 expect((effects.iloc[-1] < -10).all(), "late December is quiet in both markets")
 say(f"""
-The calendar matters. Gold's variance is {effects["gold"]["Payroll day"]:.0f}% higher on a payroll day than on another Friday. WTI's busiest weekday is Wednesday, when
-American oil inventories are usually reported. Both markets are quiet in late December.
+The calendar matters. Gold's variance is {effects["gold"]["Payroll day"]:.0f}% higher on a payroll day than on another Friday. The last ten days of December
+have {-effects["gold"].iloc[-1]:.0f}% less variance for gold and {-effects["wti"].iloc[-1]:.0f}% less for WTI.
 
-We tried 19 specifications on forecasts from 2015 to the end of the design period: three forms of leverage, five sets of calendar marks, and their mixtures and means.
-We also tried windows of 500 and 1,000 days and an expanding one, which differed little. We made HAR-CLQ the candidate because it was best or close to best at one day in both markets.
-On the {rehearsal["gold"]["days"]} days of forecasts in the design period, its loss is {gap(rehearsal["gold"]["gain"])} that of {rehearsal["gold"]["rival"]} for gold and {gap(rehearsal["wti"]["gain"])} that of
-{rehearsal["wti"]["rival"]} for WTI, the best of the papers' models without regime switching. A winner picked from many owes part of its lead to luck. That is what the hold-out is for.
+We made {CANDIDATE} the candidate because it was best or close to best at one day in both markets. On the design period's forecasts, which start in
+{design["gold"]["origin"].min():%B %Y}, its loss is {gap(rehearsal["gold"]["gain"])} that of {rehearsal["gold"]["rival"]} for gold and {gap(rehearsal["wti"]["gain"])} that of
+{rehearsal["wti"]["rival"]} for WTI. These were the best of the papers' models without regime switching.
 """)
 
 # %% [markdown]
+# But it was the pick of 19 specifications, which mixed the four ideas with three forms of leverage and five sets of calendar marks. We also tried windows of 500 and
+# 1,000 days and an expanding one. A winner picked from many owes part of its lead to luck. That is what the hold-out is for.
+#
 # ## The hold-out
 #
 # ### One day ahead
@@ -276,20 +282,59 @@ figure(
     alt="For each market, a line of cumulative loss saved beside a dashed line that marks the hoped-for saving.",
 )
 
+# %% tags=["prose"]
+expect((headline["p_value"] > 0.05).all(), "the candidate and the rival do not differ significantly")
+expect((headline["high"] < HOPED_GAIN).all(), "both intervals lie below the hoped-for gain")
+expect(all(headline["gain"][m] < rehearsal[m]["gain"] for m in MARKETS), "the lead shrinks in both markets")
+say(f"""
+In neither market does {CANDIDATE} differ significantly from its rival, and both intervals lie below {HOPED_GAIN:.0%}. So the miss is more than bad luck on a few days:
+the design period overstated the lead that these years would bring. Adding the IHM models that a profile leaves out could only give it a stronger rival.
+The next table shows which ideas lasted.
+""")
+
 # %% tags=["hide-input"]
-ADDED = [*race.SINGLE_IDEAS, race.COMBINATION, CANDIDATE]
+COMPARED = [*race.SINGLE_IDEAS, race.COMBINATION, CANDIDATE, "HAR-M2", "HAR-M3"]
 periods = {}
 for market, name in MARKETS.items():
     periods[name, "Design"] = daily_losses(design[market]).mean()
     periods[name, "Hold-out"] = losses[market].mean()
 periods = pd.DataFrame(periods)
-ideas = 100 * (1 - periods.loc[ADDED] / periods.loc["HAR-M1"])
+ideas = 100 * (1 - periods.loc[COMPARED] / periods.loc["HAR-M1"])
 table(
     ideas.rename_axis("Model"),
     "race_ideas",
-    "What each addition is worth: the percentage by which it lowers the one-day QLIKE of plain HAR (HAR-M1).",
+    "What each addition is worth: the percentage by which it lowers the one-day QLIKE of plain HAR (HAR-M1). The last two rows are Luo et al.'s additions.",
     digits=1,
 )
+
+
+# %% tags=["prose"]
+def differ(market, one, other):
+    return diebold_mariano(losses[market][one], losses[market][other]).p_value < 0.05
+
+
+worth, before = (
+    ideas.xs(period, axis=1, level=1).set_axis(list(MARKETS), axis=1) for period in ("Hold-out", "Design")
+)
+expect(
+    worth["gold"]["HAR-Calendar"] > 0 and differ("gold", "HAR-Calendar", "HAR-M1"), "the calendar helps gold"
+)
+expect((worth["wti"][["HAR-Calendar", "HAR-Leverage"]] < 2).all(), "calendar and leverage fade for WTI")
+expect(worth["wti"]["HAR-M2"] > 0 and differ("wti", "HAR-M2", "HAR-M1"), "M2 helps WTI")
+expect(not any(differ(m, "HAR-M3", "HAR-M2") for m in MARKETS), "the ratios add nothing significant to M2")
+expect(
+    all(worth[m][race.COMBINATION] > 0 and differ(m, race.COMBINATION, "HAR-M1") for m in MARKETS),
+    "the combination beats plain HAR in both markets",
+)
+say(f"""
+- **The calendar lasts for gold.** It took {before["gold"]["HAR-Calendar"]:.1f}% off the loss of plain HAR in the design period, and takes {worth["gold"]["HAR-Calendar"]:.1f}% in the hold-out.
+- **WTI's gains fade.** Leverage was worth {before["wti"]["HAR-Leverage"]:.1f}% and the calendar {before["wti"]["HAR-Calendar"]:.1f}%. Neither is worth 2% afterwards. The design period's forecasts
+  fall in one long slump in oil prices and its aftermath, and may have taught us about that episode more than about oil.
+- **Luo et al.'s jumps, skewness and kurtosis hold up.** M2 takes {worth["wti"]["HAR-M2"]:.1f}% off WTI's loss. With open interest a day old, the trading ratios of M3 add nothing significant in either market.
+- **The combination is modest and steady.** It gains {worth["gold"][race.COMBINATION]:.1f}% for gold and {worth["wti"][race.COMBINATION]:.1f}% for WTI.
+
+The hold-out gains of gold's calendar, of WTI's M2 and of the combination are each significant at 5%. We picked these comparisons after seeing the results, so they are weaker evidence than the headline.
+""")
 
 # %% [markdown]
 # ### The whole field
@@ -335,7 +380,7 @@ for market, name in MARKETS.items():
     figure(
         fig,
         f"race_{market}_field",
-        f"{name} on the hold-out, in order of one-day loss. Filled marks are in the 90% confidence set. Arrowheads lie beyond {WORST}%.",
+        f"{name} on the hold-out, in order of one-day loss. Filled marks are in the 90% confidence set. Arrowheads lie beyond {WORST}%. A missing mark is a model that this profile leaves out.",
         alt=f"Three dot plots, one for each horizon, of each model's loss for {NAMES[market]} relative to the best, coloured by the paper that it comes from.",
     )
     wide = (
@@ -353,6 +398,47 @@ for market, name in MARKETS.items():
         data=rows.reset_index(drop=True),
         fold=True,
     )
+
+# %% tags=["prose"]
+everything = pd.concat(scores, names=["market"]).set_index(["horizon", "model"], append=True).droplevel(1)
+qlike = everything["qlike"].sort_index()
+in_set = (everything["p_value"] >= race_scores.IN_SET).groupby(["market", "horizon"]).agg(["sum", "size"])
+count = in_set["sum"].astype(str) + " of " + in_set["size"].astype(str)
+garch = {
+    m: qlike[m, 1][scores[m].query("horizon == 1 and source == @race.ABOUNOORI_ZABOL")["model"]]
+    for m in MARKETS
+}
+behind = {m: 1 - garch[m].min() / qlike[m, 1, "HAR-M1"] for m in MARKETS}
+calm = days["gold"]["rv"][first_target:].mean() / past["rv"].mean()
+sentiment = max(
+    abs(qlike["gold", 1, f"{name}-I"] / qlike["gold", 1, name] - 1) for name in ("HAR-RV", "HAR-CJ")
+)
+expect(
+    (in_set["sum"] > in_set["size"] * 2 / 3).xs(22, level="horizon").all(), "most models stay in at 22 days"
+)
+expect(
+    (everything["p_value"].xs((22, "HAR-M1"), level=["horizon", "model"]) >= race_scores.IN_SET).all(),
+    "plain HAR is in the set at 22 days",
+)
+expect(max(behind.values()) < 0 and calm < 0.7, "the GARCH family trails plain HAR, and gold was calm")
+say(f"""
+At one day the set keeps {count["gold", 1]} models for gold and {count["wti", 1]} for WTI. At 22 days it keeps {count["gold", 22]} and {count["wti", 22]}, plain HAR among them:
+the hold-out holds only {len(losses["gold"]) // 22} separate months. Being in the set is not praise. A model with erratic losses can stay in while a steadier one with a lower mean is removed.
+
+The GARCH family trails. The one-day loss of its best member is {gap(behind["gold"])} that of plain HAR for gold and {gap(behind["wti"])} it for WTI.
+Gold's mean RV in the hold-out was {calm:.0%} of that in the first window, which is hard on a model that reverts to its window's level. These models are also estimated on returns, while HAR is fitted to the
+very target that we score. Lu and Geng's sentiment index changes gold's one-day loss by {sentiment:.1%} at most.
+""")
+if "IHM-HAR-M1" in qlike["gold", 22]:
+    switching, common = (
+        {m: qlike[m, 22, name] / qlike[m, 22, "HAR-M1"] for m in MARKETS}
+        for name in ("IHM-HAR-M1", "IHMC-HAR-M1")
+    )
+    expect(min(switching.values()) > 1.2, "IHM-HAR is far behind least squares at 22 days")
+    say(f"""
+    Letting the coefficients switch is costly a month ahead. IHM-HAR-M1 has {switching["gold"]:.1f} times the loss of least squares for gold and {switching["wti"]:.1f} times for WTI.
+    When only the variance switches, the ratios are {common["gold"]:.2f} and {common["wti"]:.2f}.
+    """)
 
 # %% [markdown]
 # ## A practical check: value at risk
@@ -396,3 +482,125 @@ table(
     "Breaches of a long position's one-day value at risk on the hold-out. A star marks a rejection at 5% by Kupiec's test, and a dagger one by the test of independence.",
     data=risk,
 )
+
+# %% tags=["prose"]
+rare = risk[risk["level"] == 0.01]
+normal, empirical = (
+    rare[(rare["market"] == "wti") & (rare["tail"] == tail)] for tail in ("normal", "empirical")
+)
+expect((risk.loc[risk["market"] == "gold", "unconditional_p"] > 0.05).all(), "every model covers gold")
+expect(
+    (normal["unconditional_p"] < 0.05).all() and normal["breaches"].min() > 0.01 * normal["days"].max(),
+    "the normal tail is too thin for WTI",
+)
+expect(
+    empirical["breaches"].sum() < normal["breaches"].sum(), "the empirical tail has fewer breaches for WTI"
+)
+expect(
+    (risk.loc[risk["independence_p"] < 0.05, "repeats"] == 0).all(),
+    "the daggers mark an absence of repeated breaches",
+)
+say(f"""
+For gold every model has an acceptable number of breaches, even the random walk. The daggers do not mark clusters: in those cases no breach ever followed another.
+For WTI the normal tail is too thin at 1% for every model, with {normal["breaches"].min()} to {normal["breaches"].max()} breaches where {0.01 * normal["days"].max():.1f} are expected. The empirical tail brings that to
+between {empirical["breaches"].min()} and {empirical["breaches"].max()}, and Kupiec's test still rejects {(empirical["unconditional_p"] < 0.05).sum()} of the {len(empirical)} models.
+A better variance forecast does not mend a tail, and a count of breaches is too blunt to rank variance models.
+""")
+
+# %% [markdown]
+# ## What to use
+#
+# This advice draws on the hold-out, so it has not itself been tested on new data. It rests on two markets and one broker's quotes.
+#
+# - **Start with log HAR**, and forecast the mean, $\exp(m + s^2/2)$. If you have intraday prices, it is hard to beat and takes milliseconds.
+# - **For tomorrow's gold variance, add the calendar.** It needs no data but the date. For oil, add Luo et al.'s jumps, skewness and kurtosis.
+# - **If you cannot choose, average** a few simple models. That was steadier than putting the ideas into one equation.
+# - **A month ahead, keep it plain.** The data cannot show that anything does better.
+# - **Do not pay for** regime switching, sentiment or open interest on this evidence. Use the GARCH family when daily returns are all you have.
+# - **For value at risk, estimate the tail** as well as the variance, and keep counting the breaches.
+# - **Keep a hold-out.** Without ours, this chapter would have reported the design period's lead as a finding.
+#
+# The added models are in the command line, for these markets or [your own](reference/own-data.md):
+#
+# ```sh
+# goldvol forecast gold --model har har-calendar har-clq --window 1000
+# ```
+#
+# ## Exercises
+#
+# These fit and compare models on the design period only. Each further look at a hold-out makes it less of one.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise: What the mean is worth
+#
+# Score plain HAR for gold with $\exp(m)$ in the place of $\exp(m + s^2/2)$. Show first that, if $\log y_t$ is normal, the expected
+# QLIKE rises by $e^{s^2/2} - s^2/2 - 1$.
+
+# %% [markdown] tags=["solution"]
+# The expected loss is $E y_t / f_t + \log f_t$ plus a term that is free of $f_t$, and $E y_t = e^{m + s^2/2}$. At $f_t = e^m$ that gives
+# $e^{s^2/2} + m$. At the mean it gives $1 + m + s^2/2$.
+
+# %% tags=["solution"]
+made = walk_forward(days["gold"].loc[:split], "har", window=window, refit_every=5)
+mean, plain = (daily_losses(f)["har"].mean() for f in (made, plain_forecasts(made)))
+half = made["log_variance"] / 2
+theory = (np.exp(half) - half - 1).mean()
+say(
+    f"The loss goes from {mean:.4f} to {plain:.4f}, a change of {plain / mean - 1:+.1%}. Normal errors would give {theory / mean:+.1%}."
+)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise: Why averaging is safe
+#
+# Show that the QLIKE of the *geometric* mean of several forecasts is never above the mean of their QLIKEs. Check it on the four single ideas for WTI.
+# Does the same hold for the plain mean?
+
+# %% [markdown] tags=["solution"]
+# With $g = \log f$ the loss is $y e^{-g} + g$ plus a constant. That is convex in $g$, so Jensen's inequality holds on every day. In $f$ itself the loss is
+# convex only where $f < 2y$, so the plain mean can lose on a day that turns out very calm.
+
+# %% tags=["solution"]
+scored = design["wti"].dropna()
+members = scored.pivot(index="origin", columns="model", values="forecast")
+members = members[list(race.SINGLE_IDEAS)]
+target = scored.groupby("origin")["realized"].first()
+
+
+def loss(f):
+    return target / f - np.log(target / f) - 1
+
+
+average = members.apply(loss).mean(axis=1)
+assert (loss(np.exp(np.log(members).mean(axis=1))) <= average + 1e-12).all()
+worse = loss(members.mean(axis=1)) > average
+say(f"The geometric mean never loses. The plain mean loses on {worse.sum()} of {len(worse)} days.")
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise: How long must a hold-out be?
+#
+# Take the standard error of the loss difference between HAR-CLQ and HAR-M3 in the design period. How many days would a two-sided test at 5% need to
+# find a true gain of 10% four times in five? And a gain of 3%?
+
+# %% tags=["solution"]
+z = stats.norm.ppf(0.975) + stats.norm.ppf(0.80)
+for market, name in MARKETS.items():
+    daily = daily_losses(design[market])
+    test = diebold_mariano(daily[CANDIDATE], daily["HAR-M3"])
+    spread = test.standard_error * np.sqrt(test.n) / daily["HAR-M3"].mean()
+    large, small = (z * spread / np.array([0.10, 0.03])) ** 2
+    say(f"{name} needs {large:,.0f} days for 10%, and {small / 252:.0f} years for 3%.")
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise: The power of a coverage test
+#
+# Write (9.8) yourself and check it against `coverage`. A value at risk that claims 1% is in truth breached on 2% of days. How often does Kupiec's test
+# at 5% notice, in a sample as long as the hold-out?
+
+# %% tags=["solution"]
+n = len(losses["gold"])
+x = np.arange(n + 1)
+ratio = 2 * (stats.binom.logpmf(x, n, x / n) - stats.binom.logpmf(x, n, 0.01))
+p_values = stats.chi2.sf(ratio, 1)
+assert np.isclose(p_values[9], coverage(np.arange(n) < 9, level=0.01).unconditional_p)
+power = stats.binom.pmf(x, n, 0.02)[p_values < 0.05].sum()
+say(f"In {n} days it rejects with probability {power:.2f}, although the risk is twice what is claimed.")

@@ -40,6 +40,7 @@ def test_the_right_number_of_breaches_in_one_run_fails_on_independence_alone():
     result = coverage([0] * 95 + [1] * 10 + [0] * 95, level=0.05)
     assert result.unconditional_p == pytest.approx(1)
     assert result.independence_p < 1e-10
+    assert result.repeats == 9
 
 
 def test_a_case_by_hand():

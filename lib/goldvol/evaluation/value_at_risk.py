@@ -61,6 +61,8 @@ class Coverage:
     ----------
     days, breaches
         The days tested, and those on which the loss exceeded the value at risk.
+    repeats
+        The breaches that came on the day after another.
     unconditional_p
         The p-value of Kupiec's (1995) test that a breach has the stated probability.
     independence_p
@@ -71,6 +73,7 @@ class Coverage:
 
     days: int
     breaches: int
+    repeats: int
     unconditional_p: float
     independence_p: float
     conditional_p: float
@@ -100,7 +103,7 @@ def coverage(breached: ArrayLike, *, level: float) -> Coverage:
         - _best_log_likelihood(after_calm + after_breach)
     )
     p_values = chi2.sf([unconditional, independence, unconditional + independence], [1, 1, 2])
-    return Coverage(len(hits), int(counts[1]), *p_values.tolist())
+    return Coverage(len(hits), int(counts[1]), int(after_breach[1]), *p_values.tolist())
 
 
 def _best_log_likelihood(counts: np.ndarray) -> float:
