@@ -43,7 +43,7 @@ def test_agrees_with_a_trader_who_counts_contracts(horizon, gamma):
     returns, forecasts = market(horizon)
     investor = Investor(risk_aversion=gamma, risk_free=2, cost=5, cap=1.5)
     price = 50 * np.exp(returns.cumsum().to_numpy() / 100)
-    year, rows = 252 / horizon, []
+    year, rows, periods = 252 / horizon, [], []
     for start in range(300, 300 + horizon):
         paths, traded = {}, {}
         for name in forecasts:
@@ -56,7 +56,7 @@ def test_agrees_with_a_trader_who_counts_contracts(horizon, gamma):
                 traded[name].append(trade)
                 paths[name].append(contracts * (price[t + horizon] - price[t]) + 0.02 / year - 5e-4 * trade)
         true, flat = np.array(paths["true"]), np.array(paths["flat"])
-        fee = brentq(lambda d, a=true, b=flat: utility(a - d, gamma) - utility(b, gamma), -0.05, 0.05)
+        periods.append((true, flat))
         risk = true.std(ddof=1) / year**0.5
         rows.append(
             {
@@ -64,10 +64,14 @@ def test_agrees_with_a_trader_who_counts_contracts(horizon, gamma):
                 "sharpe": (true.mean() - 0.02 / year) / risk,
                 "sharpe_with_interest": true.mean() / risk,
                 "turnover": year * np.mean(traded["true"]),
-                "fee": 100 * year * fee,
             }
         )
     expected = pd.DataFrame(rows).mean()
+    expected["fee"] = (
+        100
+        * year
+        * brentq(lambda d: sum(utility(a - d, gamma) - utility(b, gamma) for a, b in periods), -0.05, 0.05)
+    )
     result = backtest(returns, forecasts, horizon=horizon, investor=investor)
     ours = result.performance().join(result.fees("flat")).loc["true", expected.index]
     np.testing.assert_allclose(ours, expected, rtol=1e-6)
@@ -135,5 +139,9 @@ def test_impossible_requests_are_refused():
         Investor(risk_aversion=0)
     with pytest.raises(InputError, match="no forecast named 'har'"):
         backtest(*market()).fees("har")
-    with pytest.raises(InputError, match="No fee"):
-        outcomes(1, wild=[2.0, -2.0], safe=[0.0, 0.0]).fees("safe")
+
+
+def test_no_subsidy_makes_up_for_too_much_variance():
+    result = outcomes(1, wild=[2.0, -2.0] * 20, safe=[0.0] * 40)
+    assert result.fee_intervals("safe", draws=50)["lower"].to_dict() == {"wild": -np.inf, "safe": 0}
+    assert result.fees("safe")["wild"] == -np.inf

@@ -54,7 +54,7 @@ class Backtest:
     """Positions and outcomes, with one row for each origin and one column for each forecast.
 
     An h-day strategy can start on any of h days. Rows that share a value of `starts` are the successive
-    periods of one of them. Each statistic is computed for each start day, and then averaged.
+    periods of one of them. Every statistic averages over the start days.
 
     Attributes
     ----------
@@ -105,11 +105,12 @@ class Backtest:
         r"""The most that the investor would pay, in percent a year, to use a forecast and not its benchmark.
 
         The fee :math:`\Delta` solves :math:`\sum_t U(R_t - \Delta) = \sum_t U(R^b_t)`, where
-        :math:`U(R) = (1 + R) - \gamma (1 + R)^2 / (2 + 2\gamma)`. It is negative if the benchmark is better.
+        :math:`U(R) = (1 + R) - \gamma (1 + R)^2 / (2 + 2\gamma)` and the sums run over all start days.
+        It is negative if the benchmark is better, and minus infinity if no subsidy would close the gap.
         `benchmark` is one column for all the forecasts, or a mapping from each forecast to its own.
         """
         names, ours, theirs = self._pairs(benchmark)
-        return pd.Series(self._yearly_fees(ours, theirs, self.starts), index=names, name="fee")
+        return pd.Series(self._yearly_fees(ours, theirs), index=names, name="fee")
 
     def fee_intervals(
         self, benchmark: str | Mapping[str, str], *, level: float = 0.95, draws: int = 2000, seed: int = 0
@@ -120,10 +121,10 @@ class Backtest:
         The forecasts are held fixed: the interval reflects luck in the returns, not in the estimates.
         """
         names, ours, theirs = self._pairs(benchmark)
-        bootstrap = StationaryBootstrap(
-            max(SHORTEST_BLOCK, 2 * self.horizon), ours, theirs, self.starts, seed=seed
-        )
-        lower, upper = bootstrap.conf_int(self._yearly_fees, reps=draws, method="percentile", size=level)
+        bootstrap = StationaryBootstrap(max(SHORTEST_BLOCK, 2 * self.horizon), ours, theirs, seed=seed)
+        fees = bootstrap.apply(self._yearly_fees, reps=draws)
+        # Order statistics, because a draw can be minus infinity and cannot be interpolated.
+        lower, upper = np.quantile(fees, [(1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
         return pd.DataFrame({"fee": self.fees(benchmark), "lower": lower, "upper": upper}, index=names)
 
     def _pairs(self, benchmark: str | Mapping[str, str]) -> tuple[pd.Index, Floats, Floats]:
@@ -135,19 +136,13 @@ class Backtest:
         ours, theirs = self.returns[list(pairs)], self.returns[list(pairs.values())]
         return ours.columns, ours.to_numpy(), theirs.to_numpy()
 
-    def _yearly_fees(self, ours: Floats, theirs: Floats, starts: NDArray[np.intp]) -> Floats:
-        members = np.unique(starts)[:, None] == starts
-        average = members / members.sum(axis=1, keepdims=True)
+    def _yearly_fees(self, ours: Floats, theirs: Floats) -> Floats:
         # Utility falls with the mean squared distance from the return 1/gamma, so the fee solves a quadratic.
         best = 1 / self.investor.risk_aversion
-        mean = average @ ours
-        room = average @ (best - theirs) ** 2 - (average @ ours**2 - mean**2)
-        if (room < 0).any():
-            raise InputError(
-                "No fee or subsidy makes up for this portfolio's variance under quadratic utility. "
-                "Limit its positions with Investor(cap=...)."
-            )
-        return 100 * self.periods_a_year * (mean - best + np.sqrt(room)).mean(axis=0)
+        shortfall = best - ours.mean(axis=0)
+        square = shortfall**2 + ((best - theirs) ** 2 - (best - ours) ** 2).mean(axis=0)
+        fees = np.where(square < 0, -np.inf, np.sqrt(np.abs(square)) - shortfall)
+        return 100 * self.periods_a_year * fees
 
 
 def backtest(
