@@ -50,6 +50,10 @@ def count(curve, condition="effect > 0"):
     return f"{len(curve.table.query(condition))} of {len(curve.table)}"
 
 
+def span(period):
+    return f"{pd.Timestamp(period['start']):%B %Y} to {pd.Timestamp(period['end']):%B %Y}"
+
+
 def interval(estimate):
     return f"{estimate['effect']:.1f}% (interval {estimate['lower']:.1f} to {estimate['upper']:.1f})"
 
@@ -59,6 +63,7 @@ tally = (
     verdicts["verdict"].value_counts().reindex(["survives", "sign only", "depends", "fails"], fill_value=0)
 )
 firmest = verdicts.loc[verdicts["agreeing"].idxmax()]
+expect(firmest.name == "garch_forecast", "Realized GARCH's forecasts are the firmest result")
 say(f"""
 A paper reports one path through many choices: how often to sample prices, when a day ends, how long a window is.
 Would its conclusion hold on another path that is just as reasonable? We take {len(verdicts)} claims from the three papers and
@@ -131,21 +136,23 @@ other way, not that the opposite claim is proved.
 # %%
 daily = lu_geng.sample(end=end, index="real_time")
 pair = {name: lu_geng.models()[name] for name in ("HAR-RV", "HAR-RV-S-I")}
-made = walk_forward(daily, pair, window=WINDOW, refit_every=refits["HAR"]).dropna(subset="realized")
+made = walk_forward(daily, pair, window=WINDOW, refit_every=refits["HAR"])
 
 
 def fall_in_loss(made, share):
+    made = made.dropna(subset="realized")
     y, f = made["realized"], np.exp(made["log_mean"] + share * made["log_variance"])
     losses = y / f - np.log(y / f) - 1 if loss == "qlike" else (y - f) ** 2
     benchmark, model = (losses[made["model"] == name].to_numpy() for name in pair)
     d = 100 * (benchmark - model) / benchmark.mean()
-    mean = sm.OLS(d, np.ones(len(d))).fit(cov_type="HAC", cov_kwds={"maxlags": newey_west_lags(len(d), 1)})
+    hac = {"maxlags": newey_west_lags(len(d), 1)}
+    mean = sm.OLS(d, np.ones(len(d))).fit(cov_type="HAC", cov_kwds=hac)
     return d.mean(), *mean.conf_int()[0]
 
 
 periods = {"All days": made, "No 2020": made[made["origin"] < "2019-12-31"]}
 shares = {"exp(m)": 0, "exp(m + s²/2)": 0.5}
-small = {(p, s): fall_in_loss(periods[p], shares[s]) for p, s in product(periods, shares)}
+small = {(p, s): fall_in_loss(periods[p], shares[s]) for p in periods for s in shares}
 
 package = curves["additions"].table[["effect", "lower", "upper"]]
 assert all(np.isclose(package, row).all(axis=1).any() for row in small.values())
@@ -166,35 +173,39 @@ Here $A$ is {(small["Effect"] > 0).mean():.0%} and $B$ is {(small["Lower"] > 0).
 # %% [markdown]
 # ### The choices
 #
-# | Choice | Why it is open | Papers |
-# |---|---|---|
-# | Returns | One minute gives more returns and more noise, 15 minutes fewer of both. A day can end at 17:00 in New York or at midnight UTC. | all |
-# | Lags | A week and a month have 5 and 22 days, or 6 and 25. Lu and Geng's horizons change with them. | both HAR papers |
-# | Jumps | The test needs a level and a jump-robust estimator. Luo et al. use no test. | both HAR papers |
-# | Window | The usual length, half of it, or one that expands. The same days are forecast in each case. | all |
-# | Forecast | $\exp(m)$ is the median and $\exp(m + s^2/2)$ the mean. | both HAR papers |
-# | Index, open interest | A day's open interest is published the next day. An index weighted on the whole sample uses later days. | both HAR papers |
-# | Period | Earlier and later years. Where a sample reaches 2020, we also drop that year, or only its last two months, which have 15-minute bars. | all |
-# | Priors, seed | Priors that favour fewer or more regimes, and a second seed for the sampler. | Luo et al. |
+# | Choice | Why it is open |
+# |---|---|
+# | Returns | One minute gives more returns and more noise, 15 minutes fewer of both. A day can end at 17:00 in New York or at midnight UTC. |
+# | Lags | A week and a month have 5 and 22 days, or 6 and 25. Lu and Geng's horizons change with them. |
+# | Jumps | The test needs a level and a jump-robust estimator. Luo et al. use no test. |
+# | Window | The usual length, half of it, or one that expands. The same days are forecast in each case. |
+# | Forecast | $\exp(m)$ is the median and $\exp(m + s^2/2)$ the mean. |
+# | Index, open interest | A day's open interest is published the next day. An index weighted on the whole sample uses later days. |
+# | Period | Earlier and later years. Where a sample reaches 2020, we also drop that year, or only August and September, for which we have 15-minute bars. |
+# | Priors, seed | Priors that favour fewer or more regimes, and a second seed for the sampler. |
 #
-# The data set some limits. One-minute prices end with 2019, $S$ starts in 2018, and WTI has no table of UTC days.
+# Each claim meets every choice that applies to its model, as far as the data allow. One-minute prices end with 2019, $S$ starts in 2018, and WTI has no table of UTC days.
 # WTI's years after Luo et al.'s sample are kept for [chapter 9](09_race.ipynb).
 
 # %% tags=["prose"]
-every = f"HAR is refitted every {refits['HAR']} days, the GARCH models every {refits['GARCH']}, and IHM and its benchmark every {refits['IHM']}"
-regimes = "IHM runs on the predictor set M1 with short chains, and forecasts a month ahead only in the paper's own design"
-in_full = """refits every model daily and runs IHM on all five predictor sets, at all three horizons, with chains of full length.
-It tries every combination of the choices, except that IHM's still change one at a time"""
-say(
-    settings.choose(
-        quick=f"""**What the `quick` profile thins.** Of the choices that need new forecasts it changes only the period, so its verdicts are
-not the book's. {every}. {regimes}. The `standard` profile changes every choice, one at a time. The `paper` profile does it all: it {in_full}.""",
-        standard=f"""**What the `standard` profile thins.** It changes the paper's choices one at a time, and combines each change with those that cost
-little: the horizon, the form of the forecast and the treatment of 2020. So the paper's own period weighs heavily in each curve. {every}.
-Between refits, forecasts still use the latest days. {regimes}. The `paper` profile does it all: it {in_full}.""",
-        paper=f"**Nothing is thinned.** The `paper` profile {in_full}.",
-    )
+varied = settings.choose(
+    quick="Of those that need new forecasts, only the period changes. So these verdicts are not those of the `standard` book.",
+    standard="They change one at a time, each combined with the cheap ones: the horizon, the form of the forecast and the treatment of 2020. So the paper's own period weighs heavily in each curve.",
+    paper="",
 )
+if varied:
+    say(f"""
+    The `{profile}` profile thins the work in three ways.
+
+    - **Choices.** {varied}
+    - **Refits.** HAR is refitted every {refits["HAR"]} days, the GARCH models every {refits["GARCH"]}, and IHM and its benchmark every {refits["IHM"]}.
+      Between refits the forecasts still use the latest days. The last exercise shows what this can change.
+    - **IHM** runs on the predictor set M1 with [short chains](#short_chains), and forecasts a month ahead only in the paper's own design.
+    """)
+say("""
+The `paper` profile does it all. It refits every model daily, and runs IHM on all five predictor sets and three horizons with chains of full length.
+It tries every combination of the choices, except that IHM's still change one at a time.
+""")
 
 # %% [markdown]
 # ## Lu and Geng
@@ -257,7 +268,7 @@ and that of HAR-RV-S-I's errors from {error_sd[0]:.2f} to {error_sd[1]:.2f}. The
 show(
     ["stocks", "sentiment", "high_fit"],
     "curves_lu_geng_fit",
-    "Lu and Geng's in-sample claims. Vertical lines are 95% intervals; the adjusted R² has none. The horizontal line is the level that the claim must pass.",
+    f"Lu and Geng's in-sample claims. The earlier period, which has no S, is {span(robustness_lu_geng.EARLIER)}. Vertical lines are 95% intervals; the adjusted R² has none. The horizontal line is the level that the claim must pass.",
     "Three specification curves. The slopes of S and I lie near zero without 2020 and are mostly positive with it. Every adjusted R² is far below 0.9.",
 )
 
@@ -265,7 +276,7 @@ show(
 stocks, sentiment, high_fit = curves["stocks"], curves["sentiment"], curves["high_fit"]
 expect(high_fit.agreeing == 0, "no specification reaches the published fit")
 say(f"""
-No choice comes near the published fit: the best adjusted $R^2$ of {len(high_fit.table)} is {high_fit.table["effect"].max():.2f}.
+No choice comes near the published fit: the best adjusted $R^2$ in {len(high_fit.table)} specifications is {high_fit.table["effect"].max():.2f}.
 The slope of $S$ is positive in {stocks.agreeing:.0f}% of the specifications and significantly so in {stocks.significant:.0f}%.
 For $I$ the shares are {sentiment.agreeing:.0f}% and {sentiment.significant:.0f}%.
 """)
@@ -289,7 +300,7 @@ if gold.index[-1].year >= 2020:
 if gold.index[-1] >= robustness.FIRST_COARSE_DAY:
     finer = stocks.where({"Period": "paper's, no 15-minute days"})
     say(f"""
-    Even the last two months, with their 15-minute bars, matter. The slope of $S$ is significant in {count(s_with, "lower > 0")} specifications with them and in
+    August and September 2020, with their 15-minute bars, matter too. The slope of $S$ is significant in {count(s_with, "lower > 0")} specifications with them and in
     {count(finer, "lower > 0")} without. We cannot tell whether that is the coarser bars or what happened in those months.
     """)
 
@@ -314,7 +325,7 @@ expect(additions.significant < 10, "S and I hardly ever help significantly")
 expect(month.median < min(day.median, -10), "HAR-CJ does far worse a month ahead")
 say(f"""
 Adding $S$ and $I$ lowers {LOSS} in {count(additions)} specifications. The median effect is {additions.median:.1f}%, and
-{additions.significant:.0f}% of the effects are significant gains. With so few days, the data cannot tell a small gain from a small loss.
+the gain is significant in {(additions.table["lower"] > 0).sum() or "none"} of them. With so few days, the data cannot tell a small gain from a small loss.
 
 In the paper's Table 5, splitting RV into $C$ and $J$ lowers the losses. Here it helps in only {count(jumps)}. The median effect is {day.median:.1f}% a day ahead and {month.median:.0f}% a month ahead.
 A window of {WINDOW} days holds only {WINDOW // lu_geng.LAGS[-1]} separate months, and HAR-CJ asks them for {len(lu_geng.models()["HAR-CJ"].terms) + 1} coefficients.
@@ -368,14 +379,11 @@ if profile != "quick":
 # We estimate by least squares, and compare M3 with M2, and M4 and M5 with M3.
 
 # %% tags=["hide-input"]
-spans = {
-    name: " to ".join(f"{pd.Timestamp(day):%B %Y}" for day in span.values())
-    for name, span in robustness_luo.CHOICES["Period"].items()
-}
+samples = robustness_luo.CHOICES["Period"]
 show(
     ["own_ratios", "cross_ratios"],
     "curves_luo_ratios",
-    f"The ratios, a day ahead. The earlier sample is {spans['earlier']} and the later one {spans['later']}. The last third of each is forecast. The diamond is WTI's.",
+    f"The ratios, a day ahead. The earlier sample is {span(samples['earlier'])} and the later one {span(samples['later'])}. The last third of each is forecast. The diamond is WTI's.",
     "Two specification curves. A market's own ratios help for WTI and hardly for gold. Other markets' ratios help for gold in the paper's period and not for WTI.",
 )
 
@@ -451,9 +459,9 @@ expect(fee.significant < 20, "few fees are significant")
 say(f"""
 **None does.** A week and a month ahead, the paper's IHM-HAR-M1 lowers {LOSS} by {published_gain.min():.0f}% to {published_gain.max():.0f}%. Our best specification of {len(far.table)}
 gains {far.table["effect"].max():.0f}%, the median one loses {-far.median:.0f}%, and {count(far, "upper < 0")} lose significantly. A day ahead the two models are close,
-with a median effect of {near.median:.1f}%.
+with a median effect of {near.median:z.1f}%.
 
-The fee is positive in {count(fee)} specifications and significantly so in {count(fee, "lower > 0")}. A fee depends on which returns happen to meet which
+The fee is positive in {count(fee)} specifications and significantly so in {(fee.table["lower"] > 0).sum() or "none"}. A fee depends on which returns happen to meet which
 weights, so it can be positive for the worse forecast.
 """)
 if profile != "quick":
@@ -462,8 +470,8 @@ if profile != "quick":
         for choice in ("Priors", "Seed")
     }
     say(f"""
-    Other priors move the one-day effect by up to {shifts["Priors"]:.1f} percentage points, and another seed by up to {shifts["Seed"]:.1f}.
-    The seed's part is simulation noise alone, so a gain of that size says nothing about the model.
+    The two other priors change the stickiness, the top concentration and the spread of the coefficients together. They move the one-day effect by up to {shifts["Priors"]:.1f} percentage points, and another seed by up to {shifts["Seed"]:.1f}.
+    The seed's part is simulation noise alone, so a gain of that size says nothing about the model. Read the one-day curve as a tie, whatever its verdict.
     """)
 
 # %% [markdown]
@@ -491,10 +499,21 @@ table(
     fold=True,
 )
 
+# %% tags=["prose"]
+MARGIN = 5
+on_edge = verdicts[
+    (verdicts["agreeing"] - most).abs().lt(MARGIN) | (verdicts["agreeing"] - few).abs().lt(MARGIN)
+]
+if len(on_edge):
+    say(f"""
+    Any rule has edges. $A$ is within {MARGIN} points of one for {"; ".join(f"*{claim}*" for claim in on_edge["claim"])}.
+    A few more specifications could change such a verdict.
+    """)
+
 # %% [markdown]
-# The scorecard asks whether we reproduce a paper in its own design. These verdicts ask whether the conclusion travels, so the two can differ.
+# The [scorecard](#scorecard) asks whether we reproduce a paper in its own design. These verdicts ask whether the conclusion travels, so the two can differ.
 #
-# - Intraday data improve forecasts made from daily returns. That is the firmest result of the three papers.
+# - Realized GARCH forecasts better than models of daily returns alone. That is the firmest result of the three papers.
 # - Change the period first. It overturns the slopes of $S$ and $I$, the fit of Realized GARCH and the gain from other markets' ratios.
 # - Ask when each number became known. A day's lag in open interest takes away part of what the ratios gain.
 # - Read the intervals with the signs. A year or two of forecasts can seldom confirm a gain of one or two percent.
@@ -576,9 +595,7 @@ gives calm days their say.
 # %% tags=["solution"]
 thinned = pd.DataFrame(
     {
-        days: fall_in_loss(
-            walk_forward(daily, pair, window=WINDOW, refit_every=days).dropna(subset="realized"), 0
-        )
+        days: fall_in_loss(walk_forward(daily, pair, window=WINDOW, refit_every=days), 0)
         for days in (1, 5, 22)
     },
     index=["effect", "lower", "upper"],
