@@ -1,5 +1,7 @@
 """Named arrays of one length, changed one at a time so that a large table is never held twice."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 Arrays = dict[str, np.ndarray]
@@ -22,3 +24,13 @@ def concatenate(parts: list[Arrays]) -> Arrays:
     if len(parts) == 1:
         return parts[0]
     return {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
+
+
+def gather(parts: Iterable[Arrays]) -> Arrays:
+    """Join parts as they are made. Many small arrays, freed only at the end, would fragment the memory."""
+    buffers: dict[str, tuple[bytearray, np.dtype]] = {}
+    for part in parts:
+        for name, values in part.items():
+            buffer, dtype = buffers.setdefault(name, (bytearray(), values.dtype))
+            buffer.extend(values.astype(dtype, casting="safe", copy=False).tobytes())
+    return {name: np.frombuffer(buffer, dtype) for name, (buffer, dtype) in buffers.items()}

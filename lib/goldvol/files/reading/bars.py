@@ -95,8 +95,8 @@ def usual_hours(wall: np.ndarray, bar: int) -> str:
         phrases.append(f"the week opens {opening} and closes {closing}")
     daily, counts = np.unique(np.c_[closes % DAY, opens % DAY][~weekend], axis=0, return_counts=True)
     if len(daily):
-        usual = daily[np.sort(np.argsort(-counts, kind="stable")[:4])]
-        usual = [pause for pause in usual if 2 * counts[(daily == pause).all(axis=1)][0] > counts.max()]
+        commonest_four = np.sort(np.argsort(-counts, kind="stable")[:4])
+        usual = daily[commonest_four[2 * counts[commonest_four] > counts.max()]]
         phrases.append(
             "trading pauses " + ", ".join(f"{_daily(start)} to {_daily(end)}" for start, end in usual)
         )

@@ -12,6 +12,7 @@ from goldvol.errors import InputError
 from goldvol.files.reading.stamps import DAY, HOUR, MINUTE
 
 SHIFTED = re.compile(r"(.+?)(?:([+-])(\d\d?)(?:h|:([0-5]\d))?)?")
+ROWS_AT_ONCE = 1_000_000  # placing a time in a zone takes four times its memory
 UNPLACED = np.iinfo(np.int64).min  # how numpy and pandas store a missing time
 
 
@@ -34,13 +35,14 @@ class Clock:
         The hour that comes twice in autumn is told apart by the order of the rows. Where the order does not
         tell, the instant is `UNPLACED`.
         """
-        local = pd.DatetimeIndex((wall - self.shift).view("M8[ns]"))
-        utc = local.tz_localize(self.zone, ambiguous="NaT", nonexistent="NaT").asi8.copy()
+        utc = wall - self.shift
+        for part in np.array_split(utc, 1 + len(utc) // ROWS_AT_ONCE):
+            local = pd.DatetimeIndex(part.view("M8[ns]"))
+            part[:] = local.tz_localize(self.zone, ambiguous="NaT", nonexistent="NaT").asi8
         unclear = np.flatnonzero(utc == UNPLACED)
+        local = pd.DatetimeIndex((wall[unclear] - self.shift).view("M8[ns]"))
         summer, winter = (
-            local[unclear]
-            .tz_localize(self.zone, ambiguous=np.full(len(unclear), flag), nonexistent="NaT")
-            .asi8
+            local.tz_localize(self.zone, ambiguous=np.full(len(unclear), flag), nonexistent="NaT").asi8
             for flag in (True, False)
         )
         repeated = summer != UNPLACED

@@ -8,7 +8,7 @@ import pandas as pd
 
 from goldvol.errors import DataWarning, InputError
 from goldvol.files.reading import bars, dates, filler
-from goldvol.files.reading.arrays import Arrays, concatenate, keep, sort_by_time
+from goldvol.files.reading.arrays import Arrays, gather, keep, sort_by_time
 from goldvol.files.reading.columns import names_bar_end
 from goldvol.files.reading.numbers import parse_numbers
 from goldvol.files.reading.price_columns import PriceColumns, find_prices, price_decimal
@@ -44,10 +44,9 @@ def read_quotes(rows: Rows) -> Quotes | None:
     columns = find_prices(table, candidates, rows.stamp, hints)
     decimal = price_decimal(table, columns.price[0], rows.stamp, hints)
     blocks = rows.blocks((*columns.price, *columns.high_low, *columns.volume), vital=columns.price)
-    parts = [_parse(table, block, columns, decimal) for block in blocks]
-    if not parts:
+    arrays = gather(_parse(table, block, columns, decimal) for block in blocks)
+    if not arrays:
         return None
-    arrays = concatenate(parts)
     days, order = dates.resolve(table.name, rows.parser.first_rows, hints.date_order)
     arrays["time"] = wall_times(arrays.pop("date"), arrays["time"], days)
     zone = convert_to_utc(rows, arrays)
