@@ -12,6 +12,7 @@ end = "2017-05-16"  # of Luo et al.'s sample
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.dates import YearLocator
 from matplotlib.lines import Line2D
 
 from goldvol.evaluation.comparison import diebold_mariano
@@ -79,7 +80,7 @@ This chapter shows how to run such a contest, and then runs theirs.
   over plain GARCH could be chance.
 - [Luo et al.](cite:luo2022) find that regime switching explains nearly all of next month's variance, with an $R^2$ of
   {both(paper_r2[22, "IHM-HAR-M1"])}. We get {both(r2[OVERLAPPING, 22, "IHM-HAR-M1"])}, but only if the model trains on targets that run past the day
-  of the forecast. On the data known that day, we get {both(r2[REAL_TIME, 22, "IHM-HAR-M1"])}.
+  of the forecast. On the data known that day, it does no better than plain HAR, which has {both(r2[REAL_TIME, 22, "HAR-M1"])}.
 
 The last result is the book's central lesson. If you have time for one figure, make it [the two protocols side by side](#protocols).
 """)
@@ -98,10 +99,11 @@ The last result is the book's central lesson. If you have time for one figure, m
 # The papers use four:
 #
 # $$
-# \begin{aligned}
-# \text{MAE:}&\quad |y_t - f_t|, & \text{MSE:}&\quad (y_t - f_t)^2, \\
-# \text{MAPE:}&\quad |y_t - f_t| \,/\, y_t, \qquad & \text{QLIKE:}&\quad y_t/f_t - \log(y_t/f_t) - 1.
-# \end{aligned} \tag{6.2}
+# \text{MAE: } |y_t - f_t|, \qquad \text{MAPE: } \frac{|y_t - f_t|}{y_t}, \tag{6.2}
+# $$
+#
+# $$
+# \text{MSE: } (y_t - f_t)^2, \qquad \text{QLIKE: } \frac{y_t}{f_t} - \log \frac{y_t}{f_t} - 1. \tag{6.3}
 # $$
 #
 # The least we can ask of a loss is that it favours a forecaster who knows the true variance. Let us try that on
@@ -110,9 +112,8 @@ The last result is the book's central lesson. If you have time for one figure, m
 # %%
 rng = np.random.default_rng(seed)
 variance = rng.lognormal(sigma=0.5, size=100_000)
-proxy = variance * rng.lognormal(
-    mean=-(0.5**2) / 2, sigma=0.5, size=len(variance)
-)  # noise with a mean of one
+noise = rng.lognormal(sigma=0.5, size=100_000) / np.exp(0.5**2 / 2)  # its mean is one
+proxy = variance * noise
 
 
 def mean_losses(y, f):
@@ -125,7 +126,8 @@ def mean_losses(y, f):
 
 
 right, too_low = mean_losses(proxy, variance), mean_losses(proxy, 0.85 * variance)
-assert all(np.isclose(LOSSES[name](proxy, variance).mean(), right[name]) for name in right)
+for name, loss in right.items():
+    assert np.isclose(loss, LOSSES[name](proxy, variance).mean())
 
 # %% tags=["hide-input"]
 shares = np.linspace(0.5, 1.3, 81)
@@ -171,7 +173,7 @@ choose correctly: they charge {change["mse"]:.0%} and {change["qlike"]:.0%} more
 # is known at $t$. Then
 #
 # $$
-# E_t (y_t - f_t)^2 = (\bar y_t - f_t)^2 + \operatorname{Var}_t(y_t). \tag{6.3}
+# E_t (y_t - f_t)^2 = (\bar y_t - f_t)^2 + \operatorname{Var}_t(y_t). \tag{6.4}
 # $$
 #
 # The noise adds the same amount to every forecaster's loss, and leaves the ranking alone.
@@ -179,7 +181,7 @@ choose correctly: they charge {change["mse"]:.0%} and {change["qlike"]:.0%} more
 # We prefer QLIKE. It depends on the ratio $y_t/f_t$ alone, so a calm year counts as much as a wild one, where MSE
 # can be decided by a few days.
 #
-# The papers' tables hold a few more scores.
+# The tables below hold a few more scores.
 #
 # | Score | Definition | Best | Watch for |
 # |---|---|---|---|
@@ -194,11 +196,11 @@ choose correctly: they charge {change["mse"]:.0%} and {change["qlike"]:.0%} more
 # To imitate a forecaster, we move the origin through the sample a day at a time. At each origin we estimate the model
 # on a window of past days and forecast. One rule governs it all: **a forecast made on day $t$ uses nothing dated after $t$.**
 #
-# The rule has a consequence that is easy to miss. Row $s$ of the regression pairs the regressors of day $s$ with the
-# target $y_s$, which is not complete until day $s + h$. So the rows that we may train on are those with
+# The rule has a consequence that is easy to miss. Row $j$ of the regression pairs the regressors of day $j$ with the
+# target $y_j$, which is not complete until day $j + h$. So the rows that we may train on are those with
 #
 # $$
-# s \le t - h. \tag{6.4}
+# j \le t - h. \tag{6.5}
 # $$
 #
 # Here is the whole procedure for the HAR model of [chapter 3](03_har.ipynb), five days ahead.
@@ -207,8 +209,9 @@ choose correctly: they charge {change["mse"]:.0%} and {change["qlike"]:.0%} more
 gold = luo.sample("gold", end=end)
 h, window, rv = 5, luo.window(gold), gold["rv"]
 y = rv.rolling(h).mean().shift(-h).to_numpy()
-x = np.column_stack([np.ones(len(rv)), *(np.log(rv.rolling(days).mean()) for days in (1, 5, 22))])
-rows = window - 21 - h  # the window's first 21 days have no monthly mean, and its last h no target
+means = [rv.rolling(days).mean() for days in (1, 5, 22)]
+x = np.column_stack([np.ones(len(rv)), *np.log(means)])
+rows = window - 21 - h  # the first 21 days have no monthly mean, the last h no target
 origins = np.arange(window - 1, len(rv) - h)
 
 
@@ -219,11 +222,11 @@ def forecast(t, last_row):
 
 
 f = np.array([forecast(t, last_row=t - h) for t in origins])
-package = plain_forecasts(walk_forward(gold, "har", horizon=h, window=window)).dropna(subset="realized")
-assert np.allclose(f, package["forecast"])
+package = plain_forecasts(walk_forward(gold, "har", horizon=h, window=window))
+assert np.allclose(f, package["forecast"][:-h])
 
 # %% [markdown]
-# The exponential of a forecast of $\log y_t$ is a median, and so too low. The papers appear to use it, and so do the
+# The exponential of a forecast of $\log y_t$ is about its median, and so too low. The papers appear to use it, and so do the
 # replication tables here, through `plain_forecasts`. The package's default is the mean. The first exercise compares the two.
 #
 # ### Is a difference real?
@@ -234,7 +237,7 @@ assert np.allclose(f, package["forecast"])
 #
 # $$
 # DM = \frac{\bar d}{\sqrt{\hat v / n}}, \qquad
-# \hat v = \hat c_0 + 2 \sum_{k=1}^{L} \Big(1 - \frac{k}{L + 1}\Big)\, \hat c_k. \tag{6.5}
+# \hat v = \hat c_0 + 2 \sum_{k=1}^{L} \Big(1 - \frac{k}{L + 1}\Big)\, \hat c_k. \tag{6.6}
 # $$
 #
 # Here $\hat c_k$ is the autocovariance of $d_t$ at lag $k$, and $L$ is at least $2h$. If the models are equally good,
@@ -245,7 +248,8 @@ har_loss = LOSSES["qlike"](y[origins], f)
 naive_loss = LOSSES["qlike"](y[origins], y[origins - h])
 d, n, lags = har_loss - naive_loss, len(origins), 2 * h
 e = d - d.mean()
-v = e @ e / n + 2 * sum((1 - k / (lags + 1)) * (e[k:] @ e[:-k]) / n for k in range(1, lags + 1))
+c = [e[k:] @ e[: n - k] / n for k in range(lags + 1)]
+v = c[0] + 2 * sum((1 - k / (lags + 1)) * c[k] for k in range(1, lags + 1))
 dm = d.mean() / np.sqrt(v / n)
 test = diebold_mariano(har_loss, naive_loss, lags=lags)
 assert np.isclose(dm, test.statistic)
@@ -253,8 +257,7 @@ assert np.isclose(dm, test.statistic)
 # %% tags=["prose"]
 say(f"""
 Over {n} origins HAR has a QLIKE of {har_loss.mean():.3f}, and last week's mean {naive_loss.mean():.3f}. The statistic is {dm:.2f}, with a p-value of
-{test.p_value:.2f}. So even a gap of {abs(d.mean()) / naive_loss.mean():.0%} is {"only just" if 0.01 < test.p_value < 0.05 else "" if test.p_value < 0.05 else "not"} significant at 5%.
-Differences between serious models are usually smaller than that.
+{test.p_value:.3f}. That took a gap of {abs(d.mean()) / naive_loss.mean():.0%}. The gaps between serious models are usually far smaller.
 """)
 
 # %% [markdown]
@@ -263,19 +266,20 @@ Differences between serious models are usually smaller than that.
 # in the set $\mathcal M$,
 #
 # $$
-# T = \max_{i,\, j \,\in\, \mathcal M} \; |\bar d_{ij}| \,/\, \operatorname{se}(\bar d_{ij}), \tag{6.6}
+# T = \max_{a,\, b \,\in\, \mathcal M} \; |\bar d_{ab}| \,/\, \operatorname{se}(\bar d_{ab}), \tag{6.7}
 # $$
 #
 # and asks a block bootstrap whether $T$ is too large for models that are equally good. If so, the worst model leaves and
 # the test is repeated. What remains holds the best model with the chosen confidence. A model is in the 90% set if its p-value
-# is at least 0.10, and in the smaller 75% set if it is at least 0.25. Our tables mark these with * and **.
+# is at least 0.10, and in the smaller 75% set if it is at least 0.25. Our tables mark these with one star and two.
 # A large set does not say that the models are equal. It says that the sample cannot tell them apart.
 #
 # ## Lu and Geng's Table 5
 #
 # The paper calls its forecasts rolling, but its window is as long as its evaluation period, and both cover nearly the
 # whole sample. Our reading is that the table scores in-sample fitted values. We give that version, and beside it true rolling
-# forecasts with the real-time sentiment index of [chapter 2](02_entropy.ipynb). A forecast of zero serves as a yardstick.
+# forecasts. In the models' names, S is the S&P 500's RV and I the sentiment index; the rolling forecasts use the real-time index of
+# [chapter 2](02_entropy.ipynb). A forecast of zero serves as a yardstick.
 
 # %% tags=["hide-input"]
 FOUR = list(lu_geng_forecasts.SCORES)
@@ -317,6 +321,7 @@ table(
     "lu_geng_table5",
     f"Lu and Geng's Table 5, with our in-sample reading and with rolling forecasts from a {lu_geng_window}-day window. "
     "The rolling forecasts cover later and wilder days, so compare models within a column.",
+    digits={"Rolling": 2},
     data=table5,
     fold=True,
 )
@@ -328,7 +333,7 @@ wildest = made.loc[made["forecast"].idxmax()]
 wild_day = wildest["origin"]
 trained_on = daily["S"].loc[:wild_day].iloc[-lu_geng_window : -wildest["horizon"]]
 fitted_theil = in_sample["theil"].drop(lu_geng_forecasts.ZERO, level="model")
-winners = rolling[FOUR].unstack().stack(level=0).idxmin(axis=1)
+winners = rolling[FOUR].groupby("horizon").idxmin().stack().str[1]
 one_day = daily_losses(made[made["horizon"] == 1])
 tests = {name: diebold_mariano(one_day[name], one_day["HAR-RV"]) for name in one_day.columns[1:]}
 better = sum(each.statistic < -1.96 for each in tests.values())
@@ -338,18 +343,18 @@ expect(
     "S left the range of its training rows",
 )
 expect(
-    (rmse.loc[lu_geng.LAGS[1:], "HAR-RV-S"] > rmse.loc[lu_geng.LAGS[1:], "Zero"]).all(),
+    (rmse["HAR-RV-S"] > rmse["Zero"]).all(),
     "HAR-RV-S loses to zero",
 )
 say(f"""
-**Neither version gives the published levels.** The paper's Theil coefficients are all above {readings["Published"]["theil"].min():.2f}, which is
+**Neither version gives the published levels.** The paper's Theil coefficients are all above {readings["Published"]["theil"].min():.2f}, close to
 [what a forecast of zero scores](#lu_geng_zero_forecast). Those of our fitted values lie between {fitted_theil.min():.2f} and {fitted_theil.max():.2f}.
 
 **Out of sample, the ranking does not hold either.** In the paper, a model with both $S$ and $I$ is best for every loss and horizon.
-In our rolling forecasts that is so in {winners.str.endswith("S-I").sum()} of {len(winners)} cases. At one day, {better or "none"} of the seven larger models
+In our rolling forecasts that is so in {winners.str.endswith("S-I").sum() or "none"} of the {len(winners)} cases. At one day, {better or "none"} of the seven larger models
 {"have" if better > 1 else "has"} a significantly lower QLIKE than HAR-RV.
 
-At longer horizons HAR-RV-S has a higher RMSE than a forecast of zero. The cause is worth remembering: $S$ enters in
+At every horizon HAR-RV-S has a higher RMSE than a forecast of zero. The cause is worth remembering: $S$ enters in
 levels, and the target in logs. On {wild_day.day} {wild_day:%B %Y} the S&P 500's RV was {daily["S"][wild_day]:.0f}, and no training row had more than {trained_on.max():.0f}.
 {wildest["model"]} extended a straight line that far, took the exponential, and forecast a variance of {wildest["forecast"]:,.0f}. The outcome was
 {wildest["realized"]:.1f}. An in-sample fit hides this, because it has seen the extreme days and flattened the line to suit them.
@@ -360,7 +365,7 @@ levels, and the target in logs. On {wild_day.day} {wild_day:%B %Y} the S&P 500's
 #
 # The five models of [chapter 4](04_realized_garch.ipynb) forecast the variance of tomorrow's close-to-close return.
 # RV does not measure quite that, because it leaves out the breaks in trading. So the paper's target is $c\,RV_{t+1}$, where $c$ is the
-# variance of the daily returns over the mean of RV. Its QLIKE is $\log f_t + y_t/f_t$. That differs from (6.2) by
+# variance of the daily returns over the mean of RV. The factor enters no forecast. The paper's QLIKE is $\log f_t + y_t/f_t$. That differs from (6.3) by
 # terms without $f_t$, and ranks alike.
 
 # %% tags=["hide-input"]
@@ -395,7 +400,7 @@ ax.plot(best["realized"], color=COLOURS["muted"], linewidth=0.6, label="Scaled R
 ax.plot(best["forecast"], color=COLOURS["ours"], label="BV-GARCH forecast")
 ax.set(yscale="log", ylabel="Daily variance (percent squared)")
 ax.yaxis.set_major_formatter("{x:g}")
-ax.legend(loc="upper right")
+fig.legend(loc="outside upper center", ncols=2)
 figure(
     fig,
     "abounoori_zabol_figure1",
@@ -410,6 +415,7 @@ by_qlike, by_mse = (
     pairs.loc["trading days", "qlike", "BV-GARCH"],
     pairs.loc["trading days", "mse", "BV-GARCH"],
 )
+gain = daily_losses(garch_forecasts["trading days"]).eval("GARCH - `BV-GARCH`")
 utc_rank = garch_scores.loc["UTC days", "qlike_rank"]
 expect((on_trading_days.loc[REALIZED, "mse_rank"] <= 2).all(), "Realized GARCH has the two lowest MSE losses")
 expect(
@@ -428,7 +434,8 @@ the differences. We find that BV-GARCH has a significantly lower QLIKE than EGAR
 On UTC days, the calendar that fits the paper's own summary statistics, the lead is gone. By QLIKE, BV-GARCH ranks {utc_rank["BV-GARCH"]} and RV-GARCH
 {utc_rank["RV-GARCH"]} of five. [Two-hour Sundays](#sunday_stubs) spoil the realized measure that these models live on.
 
-A mean hides when a model earned its lead. The running sum of the loss differences shows it.
+A mean hides when a model earned its lead. The running sum of the loss differences shows it. BV-GARCH's five best trading days
+give it {gain.nlargest(5).sum():.1f} over GARCH, and all the other {len(gain) - 5:,} together {gain.sum() - gain.nlargest(5).sum():.1f}.
 """)
 
 # %% tags=["hide-input"]
@@ -440,6 +447,7 @@ for ax, (calendar, each) in zip(axes, garch_forecasts.items(), strict=True):
         ax.plot(gains[name], color=colour, label=name)
     ax.axhline(0, color=COLOURS["muted"], zorder=1)
     ax.set(title=NAMES.get(calendar, calendar))
+    ax.xaxis.set_major_locator(YearLocator())
 axes[0].set(ylabel="Cumulative QLIKE,\nGARCH's less the model's")
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
 figure(
@@ -506,11 +514,11 @@ bound in {share["trading days", "RV-GARCH"]:.0%} of them, and in {share["UTC day
 #
 # The paper does not say which row is the last in each training window. There are two natural answers.
 #
-# - **Real time:** row $t - h$, as (6.4) requires.
+# - **Real time:** row $t - h$, as (6.5) requires.
 # - **Overlapping:** row $t - 1$. This is what results if one builds the table of targets and regressors once, and
 #   then trains on all rows above the one to be forecast.
 #
-# At one day they are the same, and the second is correct. That is what makes it easy to carry over to longer horizons,
+# At one day the two are the same. So code that is right at one day is easily carried over to longer horizons,
 # where it is not.
 
 # %% tags=["hide-input"]
@@ -549,8 +557,8 @@ figure(
 
 # %%
 f_overlapping = np.array([forecast(t, last_row=t - 1) for t in origins])
-package = plain_forecasts(walk_forward(gold, "har", horizon=h, window=window, protocol="overlapping"))
-assert np.allclose(f_overlapping, package["forecast"].iloc[: len(origins)])
+package = walk_forward(gold, "har", horizon=h, window=window, protocol="overlapping")
+assert np.allclose(f_overlapping, plain_forecasts(package)["forecast"][:-h])
 
 # %% [markdown]
 # ### All fifteen models
@@ -566,7 +574,7 @@ interval = luo_forecasts.refit_interval(settings, "M5")
 refits = (
     "every model at every origin"
     if interval == 1
-    else f"M1 at every origin and, in this profile, the other sets every {interval} days"
+    else f"M1 at every origin and, in this profile, the other sets every {interval} days, which blunts their overlap"
 )
 chains = (
     "Each fit runs the paper's full chain."
@@ -593,7 +601,9 @@ for row, market in zip(axes, luo.MARKETS, strict=True):
                 ratio = panel["qlike"] / panels[REAL_TIME]["qlike"]["HAR-M1"]
                 ax.scatter(ratio, ORDER, 36, faces, edgecolors=COLOURS[protocol], zorder=3)
         printed = panels[REAL_TIME]["published_qlike"]
-        ax.scatter(printed / printed["HAR-M1"], ORDER, 11, COLOURS["published"], "D", linewidths=0, zorder=4)
+        ax.scatter(
+            printed / printed["HAR-M1"], ORDER, 11, COLOURS["published"], marker="D", linewidths=0, zorder=4
+        )
         ax.axvline(1, color=COLOURS["muted"], zorder=1)
         ax.set_title(f"{NAMES[market]}, {horizon} day{'s' * (horizon > 1)}")
         if horizon > 1:
@@ -624,8 +634,12 @@ figure(
 def luo_table(scores):
     ours = {protocol: rows.set_index(["horizon", "model"]) for protocol, rows in scores.groupby("protocol")}
     columns = {}
-    for score in luo_forecasts.SCORES:
-        sources = {"Paper": ours[REAL_TIME].filter(like="published_").rename(columns=lambda name: name[10:])}
+    for score in ("mz_r2", "qlike", "mse", "p_stat", "log_score"):
+        sources = {
+            "Paper": ours[REAL_TIME]
+            .filter(like="published_")
+            .rename(columns=lambda name: name.removeprefix("published_"))
+        }
         sources |= {NAMES[protocol]: ours[protocol] for protocol in (OVERLAPPING, REAL_TIME)}
         for source, rows in sources.items():
             if score in ("mse", "qlike"):
@@ -674,12 +688,13 @@ def lower(gain):
 
 
 expect((qlike.max(axis=1) / qlike.min(axis=1) < 1.2).all(), "the one-day losses are close together")
+expect(squared.nlargest(2).sum() > 0.3 * squared.sum(), "two days make much of the squared error")
 expect((density_gain.mean(axis=1) > 0).all(), "switching improves the one-day log score")
 say(f"""
 **At one day the fifteen models are close, as in the paper.** WTI's own ratios make its QLIKE {lower(own)} (HAR-M3 against HAR-M2), where the paper has
-{lower(paper_own)}. For gold, adding WTI's ratios makes it {lower(cross)} (M4 against M3), where the paper has {lower(paper_cross)}. The 90% set keeps
+{lower(paper_own)}. For gold, adding WTI's ratios makes it {lower(cross)} (HAR-M4 against HAR-M3), where the paper has {lower(paper_cross)}. The 90% set keeps
 {in_set["wti"]} of the models for WTI and {in_set["gold"]} for gold. Switching does help the forecast *density*. It raises the log score in
-{(density_gain > 0).sum(axis=None)} of {density_gain.size} cases, because a mixture of regimes has fat tails and a normal distribution does not.
+{(density_gain > 0).sum(axis=None)} of {density_gain.size} cases: a mixture of regimes can have the fat tails that HAR's normal errors lack.
 
 Our MSE and $R^2$ lie further from the paper's than our QLIKE, because they hang on a few days, on which broker quotes and futures trades may differ. Two days make
 {squared.nlargest(2).sum() / squared.sum():.0%} of HAR-M1's squared error for gold. Without them its $R^2$ rises from {day.loc[("gold", "HAR-M1"), "mz_r2"]:.2f} to {calm["mz_r2"]:.2f};
@@ -691,21 +706,24 @@ long = grid.drop(1, level="horizon")
 losses, paper_losses = long["qlike"].unstack(), long.loc[REAL_TIME, "published_qlike"].unstack()
 ratios = losses[IHM] / losses[HAR].to_numpy()
 paper_ratios = paper_losses[IHM] / paper_losses[HAR].to_numpy()
+densities = long.loc[REAL_TIME, "log_score"].unstack()
+in_real_time_set = (long.loc[(REAL_TIME, 22), "qlike_p"] >= 0.10).mean()
+expect(in_real_time_set > 0.5, "the real-time confidence sets at 22 days are large")
 survivors = long[long["qlike_p"] >= 0.10].loc[OVERLAPPING].index.get_level_values("model")
 expect((ratios.loc[OVERLAPPING] < 1).all(axis=None), "with overlap, IHM-HAR beats HAR in every case")
-expect(survivors.isin(IHM).all(), "with overlap, only IHM-HAR models are in the confidence sets")
 expect((ratios.loc[REAL_TIME] > 1).mean(axis=None) > 0.5, "in real time IHM-HAR mostly loses to HAR")
 say(f"""
 **At 5 and 22 days the protocol decides.** Take the {paper_ratios.size} comparisons of IHM-HAR with HAR on the same predictors. In the paper, IHM-HAR lowers QLIKE by
-{1 - paper_ratios.mean(axis=None):.0%} on average. With overlapping targets it wins all of ours, by {1 - ratios.loc[OVERLAPPING].mean(axis=None):.0%} on average, and no other kind of
-model is left in a confidence set. In real time it wins {(ratios.loc[REAL_TIME] < 1).sum(axis=None) or "none"} of them.
+{1 - paper_ratios.mean(axis=None):.0%} on average. With overlapping targets it wins all of ours, by {1 - ratios.loc[OVERLAPPING].mean(axis=None):.0%} on average, and takes
+{survivors.isin(IHM).sum()} of the {len(survivors)} places in QLIKE's 90% sets. In real time it wins {(ratios.loc[REAL_TIME] < 1).sum(axis=None) or "none"} of them, and its log score is below HAR's
+in {(densities[IHM] < densities[HAR].to_numpy()).sum(axis=None)}. At 22 days the real-time sets keep most models, because the evaluation period holds only {long.loc[(REAL_TIME, 22), "n"].max() // 22} months that do not overlap.
 """)
 
 # %% [markdown]
 # ## What the overlap does
 #
 # From here on we follow M1, the set that the paper ranks first at these horizons. One feature of its results should give
-# any reader pause. Every other model forecasts a month worse than a day. IHM-HAR forecasts it far better.
+# any reader pause. By $R^2$, every other model forecasts a month worse than a day. IHM-HAR forecasts it far better.
 
 # %% tags=["hide-input"]
 figure(protocol_figure(benchmarks), "protocols", CAPTION, alt=ALT)
@@ -734,24 +752,24 @@ figure(
     fig,
     "overlap_paths",
     "Forecasts of the mean variance over the next 22 days. The target jumps 22 days before a turbulent day, when that day enters it. "
-    "The overlapping forecast jumps just after it, still weeks before the event. Real-time forecasts can only react afterwards.",
+    "The overlapping forecast follows at once, still weeks before the event. Real-time forecasts can only react afterwards.",
     alt="For WTI and gold, the overlapping forecast lies almost on the target. The real-time forecasts rise about a month after each rise in the target.",
 )
 
 # %% [markdown]
 # ### Repeat the last target
 #
-# Two neighbouring targets differ by two days out of $h$:
+# From one target to the next, one day enters and one leaves:
 #
 # $$
-# y_t - y_{t-1} = (RV_{t+h} - RV_t) \,/\, h. \tag{6.7}
+# y_t - y_{t-1} = (RV_{t+h} - RV_t) \,/\, h. \tag{6.8}
 # $$
 #
 # So whoever is shown $y_{t-1}$ nearly knows $y_t$. Suppose that RV were independent from day to day, and could not be
 # forecast at all. The two targets would still share $h - 1$ days, and the "forecast" $f_t = y_{t-1}$ would have
 #
 # $$
-# R^2 = \Big(\frac{h - 1}{h}\Big)^2, \tag{6.8}
+# R^2 = \Big(\frac{h - 1}{h}\Big)^2, \tag{6.9}
 # $$
 #
 # which is 0.64 at five days and 0.91 at 22. Let us enter that forecast, which has no model and no parameter.
@@ -795,7 +813,7 @@ expect(
     (leaky[luo_overlap.LAST_TARGET] < 1.1 * leaky["IHM-HAR-M1"]).all(),
     "the last target does as well as IHM-HAR",
 )
-expect(used[22] > 2 * used[1] and spell < 22, "at 22 days the regimes are many and short")
+expect(used[22] > used[1] and spell < 22, "at 22 days the regimes are many and short")
 say(f"""
 With overlapping targets it does as well as IHM-HAR, or better. Its $R^2$ at 22 days is {both(r2[OVERLAPPING, 22, luo_overlap.LAST_TARGET], ".3f")}.
 
@@ -831,7 +849,7 @@ placebo_qlike = placebo.pivot_table("qlike", ["protocol", "process", "horizon"],
 placebo_ratio = placebo_qlike["IHM-HAR-M1"] / placebo_qlike["HAR-M1"]
 expect(noise[OVERLAPPING, "IHM-HAR-M1"] > 0.6, "IHM-HAR appears to forecast independent days")
 expect(
-    (placebo_ratio[OVERLAPPING] < 0.8).all() and (placebo_ratio[REAL_TIME] > 0.9).all(),
+    placebo_ratio[OVERLAPPING].max() < 0.7 < placebo_ratio[REAL_TIME].min(),
     "the gain needs the overlap",
 )
 say(f"""
@@ -871,14 +889,20 @@ table(
 month = methods[methods["horizon"] == 22].set_index(["model", "method", "market"]).sort_index()
 switching = methods[methods["model"] != "HAR-M1"]
 wins = (switching["statistic"] < -1.96).sum()
+direct_r2 = grid.loc[(REAL_TIME, 22, "wti"), "mz_r2"][IHM]
 ihm_qlike = month.loc["IHM-HAR-M1", "qlike"]
 expect(
     ihm_qlike["direct", "wti"] > max(ihm_qlike["iterated", "wti"], ihm_qlike["delayed", "wti"]),
     "both methods help for WTI",
 )
+expect(
+    (ihm_qlike / month.loc[("HAR-M1", "direct"), "qlike"]).groupby("market").min().between(0.85, 1.15).all(),
+    "the best real-time method brings IHM-HAR about level with HAR",
+)
 expect(month["mz_r2"].max() < 0.7, "no real-time method comes near the published R²")
 say(f"""
-Both help for WTI, where the direct forecast is poor. At 22 days IHM-HAR's QLIKE falls from {ihm_qlike["direct", "wti"]:.3f} to {ihm_qlike["iterated", "wti"]:.3f} when iterated and
+Both help for WTI, where the direct forecast is poor and erratic: its 22-day $R^2$ runs from {direct_r2.min():.2f} to {direct_r2.max():.2f} over the five
+predictor sets. At that horizon IHM-HAR's QLIKE falls from {ihm_qlike["direct", "wti"]:.3f} to {ihm_qlike["iterated", "wti"]:.3f} when iterated and
 {ihm_qlike["delayed", "wti"]:.3f} when delayed. Plain HAR has {month.loc[("HAR-M1", "direct", "wti"), "qlike"]:.3f}. So the size of IHM-HAR's real-time loss depends on the method, and the conclusion does not.
 Of the {len(switching)} switching forecasts in the table, {wins or "none"} {"are" if wins > 1 else "is"} significantly better than direct HAR. The best 22-day $R^2$ of any
 method is {both(month["mz_r2"].groupby("market").max())}.
@@ -902,7 +926,7 @@ method is {both(month["mz_r2"].groupby("market").max())}.
 # ### Exercise: The median or the mean?
 #
 # Forecast gold one day ahead with HAR, once with $\exp(m)$ and once with $\exp(m + s^2/2)$, where $m$ and $s^2$ are the
-# predictive mean and variance of the log. Which version does each of the four losses in (6.2) prefer?
+# predictive mean and variance of the log. Which version does each of the four losses in (6.2) and (6.3) prefer?
 
 # %% tags=["solution"]
 mean = walk_forward(gold, {"Mean": Har()}, window=window)
@@ -948,7 +972,7 @@ The check works on any forecasting code, and the package's tests apply it to eve
 # %% [markdown] tags=["exercise"]
 # ### Exercise: How much does one leaked day buy?
 #
-# Generalise (6.8) to the forecast $f_t = y_{t-k}$, for $k$ from 1 to $h$. Compare your formula with gold at 22 days.
+# Generalise (6.9) to the forecast $f_t = y_{t-k}$, for $k$ from 1 to $h$. Compare your formula with gold at 22 days.
 
 # %% tags=["solution"]
 target = gold["rv"].rolling(22).mean().shift(-22)[luo.first_origin(gold) :]

@@ -47,8 +47,11 @@ def models(
 
 
 def refit_interval(settings: Settings, predictor_set: str) -> int:
-    """The days between refits. M1 is always refitted daily, because an old fit hides the overlap."""
-    return 1 if predictor_set == "M1" else settings.choose(quick=15, standard=1, paper=1)
+    """The days between refits. M1 is always refitted daily, because an old fit hides the overlap.
+
+    A longer interval would cost more: each forecast filters the regime through the days since the fit.
+    """
+    return 1 if predictor_set == "M1" else settings.choose(quick=3, standard=1, paper=1)
 
 
 def forecasts(
