@@ -1,6 +1,7 @@
 """A slice of the IHM grid on a real Dask scheduler, with two worker processes of which one is killed."""
 
 import os
+import socket
 import subprocess
 import sys
 import time
@@ -72,3 +73,12 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_numbers(tmp_path, monkeyp
     # The scheduler is gone, so this can succeed only from the results that came home.
     resumed = grid_slice(Runner(cache=tmp_path / "results", scheduler=address))
     pd.testing.assert_frame_equal(resumed, local, check_exact=True)
+
+
+def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
+    monkeypatch.setattr("goldvol.compute.workers.CONNECT_SECONDS", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(GoldvolError, match=f"No Dask scheduler answers at {address}"):
+            Runner(scheduler=address).call(pow, 2, 3)
