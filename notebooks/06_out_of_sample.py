@@ -181,7 +181,7 @@ choose correctly: they charge {change["mse"]:.0%} and {change["qlike"]:.0%} more
 # We prefer QLIKE. It depends on the ratio $y_t/f_t$ alone, so a calm year counts as much as a wild one, where MSE
 # can be decided by a few days.
 #
-# The tables below hold a few more scores.
+# We shall meet a few more scores.
 #
 # | Score | Definition | Best | Watch for |
 # |---|---|---|---|
@@ -508,7 +508,8 @@ bound in {share["trading days", "RV-GARCH"]:.0%} of them, and in {share["UTC day
 # The paper has five sets of predictors. M1 is the HAR cascade. M2 adds jumps, skewness and kurtosis, M3 the market's own
 # speculation and hedge ratios, M4 the other commodity's, and M5 those of the S&P 500. Each set is estimated by least
 # squares (HAR), with switching coefficients and variance (IHM-HAR), and with a switching variance alone (IHMC-HAR), as in
-# [chapter 5](05_ihm.ipynb).
+# [chapter 5](05_ihm.ipynb). The ratios use the same day's open interest, which the exchange reports only after the close;
+# [chapter 8](08_robustness.ipynb) lags it.
 #
 # ### Two protocols
 #
@@ -626,7 +627,7 @@ figure(
     fig,
     "luo_losses",
     "The QLIKE columns of Luo et al.'s Tables 1 and 2. Published losses are relative to the published HAR-M1, and ours to our real-time one. "
-    "A filled circle is in its protocol's 90% confidence set. The scales differ: at one day all the gaps are a few percent.",
+    "A filled circle is in its protocol's 90% confidence set. The scales differ: at one day the gaps are small.",
     alt="Six dot plots of fifteen models. At 5 and 22 days the published and overlapping IHM-HAR losses lie far below one, and the real-time ones near or above it.",
 )
 
@@ -730,7 +731,7 @@ figure(protocol_figure(benchmarks), "protocols", CAPTION, alt=ALT)
 
 # %% [markdown]
 # We have not seen the authors' code, so we cannot say what they did. We can say that the overlapping protocol
-# reproduces their numbers, and that nothing we tried in real time does. The forecasts themselves show why.
+# comes close to their numbers, and that nothing we tried in real time does. The forecasts themselves show why.
 
 # %% tags=["hide-input"]
 fig, axes = plt.subplots(2, sharex=True, figsize=(7.5, 5))
