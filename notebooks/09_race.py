@@ -42,25 +42,24 @@ def date(day):
     return f"{day.day} {day:%B %Y}"
 
 
+def where(holds):
+    names = [NAMES[market] for market in holds.index[holds]]
+    return ["in neither market", f"for {''.join(names)} only", "in both markets"][len(names)]
+
+
 def gap(gain):
     return f"{abs(gain):.1%} {'below' if gain > 0 else 'above'}"
 
 
 # %% tags=["prose"]
 first_target = days["gold"].index[days["gold"].index > split][0]
-met = [NAMES[market] for market in headline.index[headline["met"]]]
-verdict = [
-    "The hope is met in neither market.",
-    f"The hope is met for {''.join(met)} only.",
-    "The hope is met in both markets.",
-][len(met)]
 say(f"""
 The three papers never meet. Each has its own years, target and loss, so their tables cannot tell us which model to use. Here all their models
 run on the same days under the same rule, for gold and WTI. We add some simple models that none of them tries.
 
 On data up to {date(race.SPLIT)} we named one candidate, {CANDIDATE}, and a hope: a one-day QLIKE {HOPED_GAIN:.0%} below that of the best
 of the papers' models, in both markets. From {date(first_target)} to {date(end)}, its loss is {gap(headline["gain"]["gold"])} their best for gold and
-{gap(headline["gain"]["wti"])} it for WTI. **{verdict}** The race still tells us what to use, and the chapter ends with that advice.
+{gap(headline["gain"]["wti"])} it for WTI. **The hope is met {where(headline["met"])}.** The race still tells us what to use, and the chapter ends with that advice.
 """)
 
 # %% [markdown]
@@ -72,14 +71,14 @@ of the papers' models, in both markets. From {date(first_target)} to {date(end)}
 # \text{QLIKE}_t = \frac{y_t}{f_t} - \log \frac{y_t}{f_t} - 1. \tag{9.1}
 # $$
 #
-# This loss is lowest, on average, for the conditional mean, and noise in RV does not change the ranking that it expects
+# This loss is lowest, on average, for the conditional mean, and noise in RV does not distort its ranking of forecasts
 # ([Patton, 2011](cite:patton2011)). So every log model forecasts the mean, $\exp(m + s^2/2)$. The papers' models are not held to
 # the plain $\exp(m)$ of the replication tables, which would be too low.
 
 # %% tags=["prose"]
 field = race.groups("gold", days["gold"], settings)
 say(f"""
-- **Days.** Exchange trading days from {date(race.START)} on which every entrant has its inputs. The short sessions of American holidays are left out, as in the papers.
+- **Days.** Exchange trading days from {date(race.START)} on which every entrant has its inputs. The short sessions of American holidays are left out, as in our replication of Luo et al.
 - **Information.** Each model sees the {window:,} days that end at the origin and nothing later: the real-time rule of [chapter 6](06_out_of_sample.ipynb).
   Open interest is a day old, because an exchange publishes it the next morning. The sentiment index is the real-time one, with the same lag.
 - **Design period.** We chose the models, the window, the candidate and the criterion on data up to {date(race.SPLIT)}, and committed them to the repository.
@@ -283,12 +282,10 @@ figure(
 )
 
 # %% tags=["prose"]
-expect((headline["p_value"] > 0.05).all(), "the candidate and the rival do not differ significantly")
-expect((headline["high"] < HOPED_GAIN).all(), "both intervals lie below the hoped-for gain")
 expect(all(headline["gain"][m] < rehearsal[m]["gain"] for m in MARKETS), "the lead shrinks in both markets")
 say(f"""
-In neither market does {CANDIDATE} differ significantly from its rival, and both intervals lie below {HOPED_GAIN:.0%}. So the miss is more than bad luck on a few days:
-the design period overstated the lead that these years would bring. Adding the IHM models that a profile leaves out could only give it a stronger rival.
+The lead of the design period shrank in both markets. The difference between {CANDIDATE} and its rival is significant at 5% {where(headline["p_value"] < 0.05)}, and the interval
+rules out the hoped-for gain {where(headline["high"] < HOPED_GAIN)}. Adding the IHM models that a profile leaves out could only make the rival stronger.
 The next table shows which ideas lasted.
 """)
 
@@ -328,7 +325,7 @@ expect(
 )
 say(f"""
 - **The calendar lasts for gold.** It took {before["gold"]["HAR-Calendar"]:.1f}% off the loss of plain HAR in the design period, and takes {worth["gold"]["HAR-Calendar"]:.1f}% in the hold-out.
-- **WTI's gains fade.** Leverage was worth {before["wti"]["HAR-Leverage"]:.1f}% and the calendar {before["wti"]["HAR-Calendar"]:.1f}%. Neither is worth 2% afterwards. The design period's forecasts
+- **WTI's one-day gains fade.** Leverage was worth {before["wti"]["HAR-Leverage"]:.1f}% and the calendar {before["wti"]["HAR-Calendar"]:.1f}%. Neither is worth 2% afterwards. The design period's forecasts
   fall in one long slump in oil prices and its aftermath, and may have taught us about that episode more than about oil.
 - **Luo et al.'s jumps, skewness and kurtosis hold up.** M2 takes {worth["wti"]["HAR-M2"]:.1f}% off WTI's loss. With open interest a day old, the trading ratios of M3 add nothing significant in either market.
 - **The combination is modest and steady.** It gains {worth["gold"][race.COMBINATION]:.1f}% for gold and {worth["wti"][race.COMBINATION]:.1f}% for WTI.
@@ -394,7 +391,7 @@ for market, name in MARKETS.items():
         ).rename_axis("Model"),
         f"race_{market}",
         f"{name} on the hold-out. The p-value is that of the confidence set by QLIKE.",
-        digits={"p": 2},
+        digits={"p": 2, "QLIKE": 4},
         data=rows.reset_index(drop=True),
         fold=True,
     )
@@ -409,6 +406,13 @@ garch = {
     for m in MARKETS
 }
 behind = {m: 1 - garch[m].min() / qlike[m, 1, "HAR-M1"] for m in MARKETS}
+longer = {(m, h): race_scores.against_the_papers(hold_out[m], h) for m in MARKETS for h in race.HORIZONS[1:]}
+further = {key: result["gain"] for key, result in longer.items()}
+expect(
+    min(result["p_value"] for result in longer.values()) > 0.05,
+    "no difference at a longer horizon is significant",
+)
+expect(qlike["wti", 22, "HAR-Leverage"] < 0.9 * qlike["wti", 22, "HAR-M1"], "leverage helps WTI at 22 days")
 calm = days["gold"]["rv"][first_target:].mean() / past["rv"].mean()
 sentiment = max(
     abs(qlike["gold", 1, f"{name}-I"] / qlike["gold", 1, name] - 1) for name in ("HAR-RV", "HAR-CJ")
@@ -424,6 +428,9 @@ expect(max(behind.values()) < 0 and calm < 0.7, "the GARCH family trails plain H
 say(f"""
 At one day the set keeps {count["gold", 1]} models for gold and {count["wti", 1]} for WTI. At 22 days it keeps {count["gold", 22]} and {count["wti", 22]}, plain HAR among them:
 the hold-out holds only {len(losses["gold"]) // 22} separate months. Being in the set is not praise. A model with erratic losses can stay in while a steadier one with a lower mean is removed.
+
+Further ahead, {CANDIDATE}'s loss for WTI is {gap(further["wti", 5])} the papers' best at 5 days and {gap(further["wti", 22])} it at 22, largely through leverage.
+For gold it is {gap(further["gold", 5])} and {gap(further["gold", 22])}. None of these four differences is significant.
 
 The GARCH family trails. The one-day loss of its best member is {gap(behind["gold"])} that of plain HAR for gold and {gap(behind["wti"])} it for WTI.
 Gold's mean RV in the hold-out was {calm:.0%} of that in the first window, which is hard on a model that reverts to its window's level. These models are also estimated on returns, while HAR is fitted to the
@@ -515,15 +522,17 @@ A better variance forecast does not mend a tail, and a count of breaches is too 
 # - **Start with log HAR**, and forecast the mean, $\exp(m + s^2/2)$. If you have intraday prices, it is hard to beat and takes milliseconds.
 # - **For tomorrow's gold variance, add the calendar.** It needs no data but the date. For oil, add Luo et al.'s jumps, skewness and kurtosis.
 # - **If you cannot choose, average** a few simple models. That was steadier than putting the ideas into one equation.
-# - **A month ahead, keep it plain.** The data cannot show that anything does better.
-# - **Do not pay for** regime switching, sentiment or open interest on this evidence. Use the GARCH family when daily returns are all you have.
+# - **A month ahead, keep it plain.** The confidence set keeps log HAR in both markets.
+# - **Regime switching, sentiment and open interest** bring no clear gain for their cost. If you do switch, switch only the variance.
+# - **Use GARCH** when daily returns are all you have.
 # - **For value at risk, estimate the tail** as well as the variance, and keep counting the breaches.
 # - **Keep a hold-out.** Without ours, this chapter would have reported the design period's lead as a finding.
 #
-# The added models are in the command line, for these markets or [your own](reference/own-data.md):
+# These models are in the command line, for these markets or [your own](reference/own-data.md):
 #
 # ```sh
-# goldvol forecast gold --model har har-calendar har-clq --window 1000
+# goldvol forecast gold --model har har-calendar --window 1000
+# goldvol forecast wti --model har har-moments --window 1000
 # ```
 #
 # ## Exercises
@@ -541,13 +550,16 @@ A better variance forecast does not mend a tail, and a count of breaches is too 
 # $e^{s^2/2} + m$. At the mean it gives $1 + m + s^2/2$.
 
 # %% tags=["solution"]
-made = walk_forward(days["gold"].loc[:split], "har", window=window, refit_every=5)
-mean, plain = (daily_losses(f)["har"].mean() for f in (made, plain_forecasts(made)))
+gold = days["gold"].loc[:split]
+made = walk_forward(gold, "har", window=window, refit_every=5)
+mean = daily_losses(made)["har"].mean()
+plain = daily_losses(plain_forecasts(made))["har"].mean()
 half = made["log_variance"] / 2
 theory = (np.exp(half) - half - 1).mean()
-say(
-    f"The loss goes from {mean:.4f} to {plain:.4f}, a change of {plain / mean - 1:+.1%}. Normal errors would give {theory / mean:+.1%}."
-)
+say(f"""
+The loss goes from {mean:.4f} to {plain:.4f}, or by {plain / mean - 1:+.1%}.
+Normal errors would give {theory / mean:+.1%}.
+""")
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise: Why averaging is safe
@@ -573,7 +585,7 @@ def loss(f):
 average = members.apply(loss).mean(axis=1)
 assert (loss(np.exp(np.log(members).mean(axis=1))) <= average + 1e-12).all()
 worse = loss(members.mean(axis=1)) > average
-say(f"The geometric mean never loses. The plain mean loses on {worse.sum()} of {len(worse)} days.")
+say(f"The plain mean loses on {worse.sum()} of {len(worse)} days.")
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise: How long must a hold-out be?
@@ -588,7 +600,7 @@ for market, name in MARKETS.items():
     test = diebold_mariano(daily[CANDIDATE], daily["HAR-M3"])
     spread = test.standard_error * np.sqrt(test.n) / daily["HAR-M3"].mean()
     large, small = (z * spread / np.array([0.10, 0.03])) ** 2
-    say(f"{name} needs {large:,.0f} days for 10%, and {small / 252:.0f} years for 3%.")
+    say(f"{name}: {large:,.0f} days for 10%, {small:,.0f} for 3%.")
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise: The power of a coverage test
@@ -601,6 +613,7 @@ n = len(losses["gold"])
 x = np.arange(n + 1)
 ratio = 2 * (stats.binom.logpmf(x, n, x / n) - stats.binom.logpmf(x, n, 0.01))
 p_values = stats.chi2.sf(ratio, 1)
-assert np.isclose(p_values[9], coverage(np.arange(n) < 9, level=0.01).unconditional_p)
+nine = coverage(np.arange(n) < 9, level=0.01)
+assert np.isclose(p_values[9], nine.unconditional_p)
 power = stats.binom.pmf(x, n, 0.02)[p_values < 0.05].sum()
-say(f"In {n} days it rejects with probability {power:.2f}, although the risk is twice what is claimed.")
+say(f"In {n} days it notices with probability {power:.2f}.")

@@ -16,6 +16,7 @@ MODELS: dict[str, Model] = {
     "har": Har(),
     "har-iterated": Har(iterated=True),
     "har-cj": Har(cascade("c") + cascade("j", transform="log1p")),
+    "har-moments": Har((*cascade(), Term("rj", transform="log1p"), Term("rsk"), Term("rku"))),
     "harq": ExtendedHar(quarticity=True),
     "har-semivariance": Har((Term("rs_up", 1, "log"), Term("rs_down", 1, "log"), *cascade(lags=(5, 22)))),
     "har-leverage": ExtendedHar(leverage=True),
