@@ -62,7 +62,7 @@ def numpy_sweeps(rng: Generator, sample: Sample, state: State, sweeps: int) -> S
             variances[k] = (state.variance_scale + squares / 2) / rng.gamma(nu + len(yk) / 2)
         precision = 1 / PRIORS.centre_variance + len(used) / state.spread
         centre = rng.normal(betas[used].sum(axis=0) / state.spread / precision, precision**-0.5)
-        spread = PRIORS.spread / np.append(1, np.full(width - 1, width - 1))
+        spread = np.append(PRIORS.spread, np.full(width - 1, PRIORS.spread / (width - 1)))
         spread += ((betas[used] - centre) ** 2).sum(axis=0) / 2
         spread /= rng.gamma(2 + len(used) / 2, size=width)
         scale = rng.gamma(2 + nu * len(used)) / (2 / (nu - 1) + (1 / variances[used]).sum())

@@ -34,7 +34,7 @@ def chain_seconds(daily: pd.DataFrame, market: str) -> pd.Series:
 def workload(daily: pd.DataFrame, market: str, seconds: pd.Series) -> pd.DataFrame:
     """Each study's chains in one market, and their hours."""
     origins, ihm = len(daily) - luo.window(daily) + 1, seconds["IHM-HAR"]
-    choices = robustness_luo.CHOICES | robustness_luo.SAMPLER_CHOICES
+    choices = {**robustness_luo.CHOICES, **robustness_luo.SAMPLER_CHOICES}
     designs = len(list(robustness.designs(choices, crossed=False)))
     race_origins = len(race.sample(market).loc[race.SPLIT :])
     studies = {

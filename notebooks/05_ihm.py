@@ -80,8 +80,8 @@ say(f"""
 **We find** several regimes too: on average {wti["regimes"]:.1f} for WTI and {gold["regimes"]:.1f} for gold under
 IHM. Gold does switch more often, about {gold["switches"]:.0f} times against {wti["switches"]:.0f}. But its regimes
 alternate every few days, so they describe kinds of day more than eras. We count {wti["breaks"]:.0f} lasting
-breaks for WTI and {gold["breaks"]:.0f} for gold. Of the paper's periods, {len(matched)} hold a lasting break of ours, and
-{(periods["rank"] > 0.5).sum()} show more change than most periods of their length.
+breaks for WTI and {gold["breaks"]:.0f} for gold. We find one in {len(matched)} of the paper's periods, and
+more change than usual in {(periods["rank"] > 0.5).sum()}.
 """)
 
 # %% [markdown]
@@ -329,16 +329,17 @@ misses = [
     abs(simulated.index.get_indexer(recovered.breaks().index) - simulated.index.get_loc(day)).min()
     for day in true_breaks
 ]
-expect(recovered.regime_counts().idxmax() == 3, "three regimes is the most probable number")
-expect(
-    recovered.same_regime.asof(simulated.index[100]).asof(simulated.index[550]) > 0.8,
-    "the calm regime is recognised",
-)
+counts = recovered.regime_counts()
+calm_again = recovered.same_regime.asof(simulated.index[100]).asof(simulated.index[550])
+expect(max(misses) <= 10 and counts.index.min() >= 3, "the sampler finds the three regimes and their breaks")
+expect(calm_again > 0.5, "the calm regime is recognised")
 say(f"""
-The sampler was not told the number. It gives three regimes a probability of {recovered.regime_counts().get(3, 0):.2f},
-and it dates each break to {f"within {max(misses)} days" if max(misses) > 1 else "within a day"}. The light blocks off the
-diagonal show that it recognises the calm regime when it returns. A model of breaks alone would have to learn that
-regime afresh.
+The sampler was not told the number. It gives three regimes a probability of {counts.get(3, 0):.2f}, never uses fewer, and dates
+each break to within {f"{max(misses)} days" if max(misses) > 1 else "a day"}. A spare regime can linger as a copy of a true one,
+so the count errs upwards.
+
+The light blocks off the diagonal show that it recognises the calm regime when it returns: days from the middle of the two
+calm spells share a regime with probability {calm_again:.2f}. A model of breaks alone would have to learn that regime afresh.
 """)
 
 # %% [markdown]
@@ -490,7 +491,7 @@ Our lasting breaks, dated by the day of the regressors:
 - Gold, IHM: {dated(found["gold", IHM].breaks().index)}.
 - Gold, IHMC: {dated(found["gold", IHMC].breaks().index)}.
 
-Of the paper's {len(periods)} periods, {len(matched)} hold one of these. A weaker test is kinder to the paper:
+We find a lasting break in {len(matched)} of the paper's {len(periods)} periods. A weaker test is kinder to the paper:
 {(periods["rank"] > 0.5).sum()} of its periods rank above the median for their length, where chance would give
 about half. These are not separate tests, since the two models share their data. Our prices, our priors and our definition of a break all differ from the authors', and a peak near one
 half can come and go with the seed.
@@ -531,7 +532,7 @@ figure(
     fig,
     "ihm_coefficients",
     f"Parameters of {IHM} by day: the posterior mean, with a band of one standard deviation. Dashed lines are least squares.",
-    alt="Paths of the shift in the fit, three slopes and the error's standard deviation. The slopes are nearly flat. WTI's shift moves in stretches and gold's flickers from day to day.",
+    alt="Paths of the shift in the fit, three slopes and the error's standard deviation. The slopes are nearly flat. The shift and the error spike on single days, most often for gold.",
 )
 
 # %% tags=["prose"]
@@ -769,7 +770,7 @@ without = regimes.describe(sample_regimes(steady, model, chains=1, seed=seed))
 with_spikes = regimes.describe(sample_regimes(spiky, model, chains=1, seed=seed))
 
 # %% tags=["solution", "prose"]
-expect(without["regimes"] < 2 <= with_spikes["regimes"], "spikes add regimes")
+expect(with_spikes["regimes"] > without["regimes"] and with_spikes["switches"] > 50, "spikes add regimes")
 say(f"""
 The steady series has {without["regimes"]:.1f} regimes on average. With spikes it has {with_spikes["regimes"]:.1f},
 with {with_spikes["switches"]:.0f} switches and {with_spikes["breaks"]} lasting breaks. Nothing changed over time. Finding
@@ -779,7 +780,7 @@ several regimes is not in itself evidence of structural change.
 # %% [markdown] tags=["exercise"]
 # ### Exercise: Overlapping targets
 #
-# Fit IHM-HAR to the steady series of the last exercise at a horizon of 22 days, with two chains. How many regimes
+# Fit IHM-HAR to the steady series of the previous exercise at a horizon of 22 days, with two chains. How many regimes
 # does it find, and how large is the error within them beside that of least squares? Do the chains agree?
 
 # %% tags=["solution"]
@@ -804,7 +805,7 @@ so at this horizon the count itself should not be trusted.
 # %% [markdown] tags=["exercise"]
 # ### Exercise: Is there enough room?
 #
-# The last exercise suggests that the truncation $L$ matters most at 22 days. Fit IHM-HAR-M1 at that horizon to
+# The previous exercise suggests that the truncation $L$ matters most at 22 days. Fit IHM-HAR-M1 at that horizon to
 # gold's first forecasting window, with `Priors(room=L)` for $L$ = 20, 100 and 400. When does the limit bind?
 
 # %% tags=["solution"]

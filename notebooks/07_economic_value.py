@@ -185,16 +185,14 @@ unadjusted = economic_value.with_rolls(wti)
 gaps = (unadjusted.returns - wti.returns).shift(-1)[wti.forecasts.index]
 false_profit = 252 * (wti.invest().weights["HAR-M1"] * gaps).mean()
 roll_days = load("wti_rolls")["ret"].reindex(wti.returns.index).dropna()
-large = roll_days[roll_days.abs() > 2]
-left_in = (wti.returns[large.index] / large).mean()
+left_in = (wti.returns[roll_days.index] @ roll_days) / (roll_days @ roll_days)
 expect(abs(false_profit) > results["published_ev1"].max(), "the rolls would outweigh every published fee")
 expect(abs(left_in) < 0.5, "the returns on roll days do not carry the gaps")
 say(f"""
 The evaluation period holds {(gaps != 0).sum()} rolls, which add up to {gaps.sum():.0f}% of the price. Booked on
 HAR-M1's positions, they would move its return by {signed(false_profit, 0)} percentage points a year, more than any
-published fee. None of it is in our figures. As a check, take the {len(large)} days in the sample with a gap above 2%.
-If the gap were still there, the day's return would be about one times the gap. On average it is
-{signed(left_in, 2)} times the gap.
+published fee. The rolls that we found are not in our figures. As a check, regress our returns on the gaps, over the
+sample's {len(roll_days)} roll days. If the gaps were still in the returns, the slope would be about one. It is {signed(left_in, 2)}.
 """)
 
 # %% [markdown]
