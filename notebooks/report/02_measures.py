@@ -14,7 +14,7 @@ import pandas as pd
 from statsmodels.tsa.stattools import acf
 
 from goldvol.publish.page import begin, figure, say, table
-from goldvol.publish.report_page import say_skipped, variance_digits
+from goldvol.publish.report_page import log_variance_axis, say_skipped, variance_digits
 from goldvol.publish.style import COLOURS
 from goldvol.studies.own_data.models import Skipped
 from goldvol.studies.own_data.sample import Sample
@@ -44,7 +44,7 @@ fig, (left, right) = plt.subplots(1, 2, width_ratios=(2.2, 1), figsize=(7.8, 3.3
 left.semilogy(rv, color=COLOURS["muted"], linewidth=0.5)
 left.semilogy(rv.rolling(month).mean())
 left.set(title=f"RV and its {month}-day mean", ylabel=f"Daily variance ({sample.unit})")
-left.yaxis.set_major_formatter("{x:g}")
+log_variance_axis(left)
 right.axhspan(-band, band, color=COLOURS["muted"], alpha=0.25, linewidth=0)
 right.plot(range(1, lags + 1), memory[1:])
 right.set(title="Autocorrelation of log RV", xlabel="Lag (days)")

@@ -13,7 +13,7 @@ import pandas as pd
 
 from goldvol.errors import FitError, InputError
 from goldvol.publish.page import begin, figure, say, table
-from goldvol.publish.report_page import horizon_names, say_skipped
+from goldvol.publish.report_page import horizon_names, log_variance_axis, say_skipped
 from goldvol.publish.style import COLOURS, PALETTE
 from goldvol.studies.coefficients import coefficient_table
 from goldvol.studies.own_data import models as study
@@ -182,7 +182,7 @@ if {"GARCH", "Realized GARCH"} <= set(fits):
         fits["Realized GARCH"].filter()["variance"].iloc[-250:], color=PALETTE[0], label="Realized GARCH"
     )
     ax.set(ylabel=f"Daily variance ({sample.unit})")
-    ax.yaxis.set_major_formatter("{x:g}")
+    log_variance_axis(ax)
     ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
     figure(
         fig,

@@ -11,7 +11,7 @@ window = None
 import matplotlib.pyplot as plt
 
 from goldvol.publish.page import begin, figure, say, table
-from goldvol.publish.report_page import say_skipped
+from goldvol.publish.report_page import log_variance_axis, say_skipped
 from goldvol.publish.style import COLOURS, PALETTE
 from goldvol.studies.own_data import models as study
 from goldvol.studies.own_data.sample import Sample
@@ -58,7 +58,7 @@ if posterior is not None:
     fig, axes = plt.subplots(3, sharex=True, figsize=(7.5, 5.2))
     axes[0].semilogy(rv, color=COLOURS["muted"], linewidth=0.5)
     axes[0].set(title=f"RV ({sample.unit})")
-    axes[0].yaxis.set_major_formatter("{x:g}")
+    log_variance_axis(axes[0])
     axes[1].plot(posterior.break_strength)
     axes[1].axhline(0.5, color=COLOURS["muted"], linestyle="--")
     axes[1].plot(breaks.index, breaks.to_numpy(), "o", color=PALETTE[1])

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 from goldvol.publish.page import say
 from goldvol.publish.text import plain
@@ -37,6 +39,15 @@ def extension_verdict(gains: pd.DataFrame, sample: Sample) -> str:
     if not found:
         return "No further series improves on HAR at the 5% level."
     return f"Further series improve on HAR at the 5% level: {'; '.join(found)}."
+
+
+def log_variance_axis(ax: Axes) -> None:
+    """A logarithmic axis with plain numbers, whether the variances span one power of ten or five."""
+    ax.set_yscale("log")
+    low, high = ax.get_ylim()
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.minorticks_off()
 
 
 def listed(items: Iterable[str]) -> str:

@@ -143,5 +143,5 @@ def _no_room(days: int, window: int) -> str:
 
 
 def _refit_interval(origins: int, settings: Settings) -> int:
-    """The same for every model, and so long that the number of fits does not grow with the sample."""
-    return math.ceil(origins / settings.choose(quick=10, standard=80, paper=origins))
+    """The same for every model. Longer ones save nothing: an IHM forecast filters each day since its fit."""
+    return settings.choose(quick=20, standard=min(10, math.ceil(origins / 80)), paper=1)
