@@ -110,6 +110,18 @@ def test_a_sentence_that_stops_being_true_fails_the_build(project):
     assert snapshot(project / "out") == before
 
 
+def test_with_own_data_that_sentence_gets_a_note(project, monkeypatch):
+    (project / "own").mkdir()
+    (project / "own/numbers.csv").write_text("x\n-5\n")
+    monkeypatch.chdir(project)
+    monkeypatch.setenv("GOLDVOL_DATA", "own")
+    build(profile="quick", chapters=["1"], out=project / "out")
+    assert (
+        "the total is positive"
+        in (project / "out/html/01_sums.html").read_text(encoding="utf-8").split("does not hold")[1]
+    )
+
+
 def test_a_missing_citation_and_a_broken_reference_fail_the_build(project, capsys):
     before = snapshot(project / "out")
     edit(project / "notebooks/01_sums.py", "(cite:corsi2009).", "(cite:nobody), see [this](#nowhere).")

@@ -9,7 +9,7 @@ from nbformat import NotebookNode
 
 from goldvol.compute.runner import Runner
 from goldvol.compute.workers import connect
-from goldvol.files.locations import project_root
+from goldvol.files.locations import derived_tables, project_root
 from goldvol.publish.execution import Tell, execute
 from goldvol.publish.myst import book_links, elements, page_name
 from goldvol.publish.notebooks import chapter_files, choose_chapters
@@ -67,7 +67,8 @@ def build(
 
 
 def teller(progress: bool) -> Tell:
-    return lambda message: print(message, file=sys.stderr, flush=True) if progress else None
+    # One write for each line, because several threads report at once.
+    return lambda message: print(f"{message}\n", end="", file=sys.stderr, flush=True) if progress else None
 
 
 def _run_chapters(chosen: list[str], settings: Settings, tell: Tell) -> dict[str, NotebookNode]:
@@ -83,7 +84,7 @@ def _run_chapters(chosen: list[str], settings: Settings, tell: Tell) -> dict[str
         notebooks[name] = notebook
     jobs = settings.runner.jobs
     environment = {
-        "GOLDVOL_STRICT": "1",
+        "GOLDVOL_STRICT": "" if _uses_own_data() else "1",
         "GOLDVOL_JOBS": str(jobs if len(due) == 1 else min(jobs, max(2, jobs // 2))),
         "GOLDVOL_SCHEDULER": settings.runner.scheduler or "",
     }
@@ -92,6 +93,11 @@ def _run_chapters(chosen: list[str], settings: Settings, tell: Tell) -> dict[str
         stored.keep(sources[name], notebook)
         notebooks[name] = notebook
     return notebooks
+
+
+def _uses_own_data() -> bool:
+    """The text describes the shipped data. With other data, a false sentence only gets a note."""
+    return any(path.parent != project_root() / "data" / "derived" for path in derived_tables().values())
 
 
 def _from_last_build(out: Path, skip: list[str]) -> dict[str, NotebookNode]:

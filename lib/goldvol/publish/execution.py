@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import re
 import signal
 import sys
@@ -27,6 +28,7 @@ from goldvol.publish.notebooks import read_notebook, tags
 
 Tell = Callable[[str], None]
 HEARTBEAT_SECONDS = 30
+FOLDERS = ("GOLDVOL_CACHE", "GOLDVOL_DATA")
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -57,6 +59,8 @@ class _Kernel:
 
     def start(self, environment: Mapping[str, str]) -> _Manager:
         # An installed "python3" kernel may belong to another environment, so describe our own.
+        # It starts in a scratch folder, where a relative path would lead nowhere.
+        folders = {name: os.path.abspath(os.environ[name]) for name in FOLDERS if os.environ.get(name)}
         spec = {
             "argv": [
                 sys.executable,
@@ -68,7 +72,12 @@ class _Kernel:
             ],
             "display_name": "Python 3",
             "language": "python",
-            "env": {**ONE_THREAD, **environment, "GOLDVOL_PROGRESS_FILE": str(self.folder / "progress")},
+            "env": {
+                **ONE_THREAD,
+                **folders,
+                **environment,
+                "GOLDVOL_PROGRESS_FILE": str(self.folder / "progress"),
+            },
         }
         (self.folder / "python3").mkdir(parents=True)
         (self.folder / "python3" / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
