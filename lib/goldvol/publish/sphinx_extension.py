@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from sphinx.application import Sphinx
 from sphinxcontrib.bibtex.plugin import register_plugin
@@ -19,11 +20,19 @@ class RoundAuthorYear(AuthorYearReferenceStyle):
     bracket_textual: BracketStyle = field(default_factory=_round_brackets)
 
 
+def _drop_live_code(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: object) -> None:
+    """Jupyter Book always loads Thebe, which we do not use. It does so twice, which is a script error."""
+    context["script_files"] = [
+        script for script in context["script_files"] if "thebe" not in f"{script.filename}{script.attributes}"
+    ]
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     register_plugin(
         "sphinxcontrib.bibtex.style.referencing", "round_author_year", RoundAuthorYear, force=True
     )
     static = str(Path(__file__).with_name("static"))
     app.connect("config-inited", lambda _, config: config.html_static_path.append(static))
+    app.connect("html-page-context", _drop_live_code, priority=900)
     app.add_css_file("book.css")
     return {"parallel_read_safe": True}

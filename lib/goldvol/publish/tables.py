@@ -120,7 +120,8 @@ def flat_table(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _html_cell(text: str, kind: str, column: str) -> str:
     if kind == "label":
-        return f'<th class="label" scope="row">{_escaped(text)}</th>'
+        # A model's name should not break at its hyphens.
+        return f'<th class="label{" name" * (" " not in text)}" scope="row">{_escaped(text)}</th>'
     content = (
         MarkdownIt("commonmark", {"html": False}).renderInline(text) if kind == "markdown" else _escaped(text)
     )
