@@ -71,7 +71,8 @@ estimate each under every choice that we could defend, {verdicts["specifications
 
 By a rule set beforehand, **{tally["survives"]} of the {len(verdicts)} {"survives" if tally["survives"] == 1 else "survive"}**{f", {tally['sign only']} more in sign only" if tally["sign only"] else ""}.
 Another {tally["depends"]} depend on the choices, and {tally["fails"]} fail. The firmest claim is *{firmest["claim"]}*, which
-{firmest["agreeing"]:.0f}% of its estimates support. We also replicate Lu and Geng's own robustness check, their Table 6.
+{firmest["agreeing"]:.0f}% of its estimates support.{" Its sign is firmer than its significance, which is a close call." if abs(firmest["significant"] - robustness.SIGNIFICANT_PERCENT) < 10 else ""}
+We also replicate Lu and Geng's own robustness check, their Table 6.
 """)
 
 # %% tags=["hide-input"]
@@ -359,7 +360,7 @@ without its first 500 days. No sampling interval or calendar undoes what [chapte
 
 **The forecasts hold up.** With five-minute returns on trading days, Realized GARCH has the lower {LOSS} in {count(trading)} comparisons,
 by a median of {trading.median:.0f}%, and that includes the years after the paper's sample. Over the whole curve $A$ is {garch_forecast.agreeing:.0f}% and $B$ is
-{garch_forecast.significant:.0f}%, where the rule asks for {most}% and {half}%.{" That is a close call on significance, so trust the sign more than the label." if abs(garch_forecast.significant - half) < 10 else ""}
+{garch_forecast.significant:.0f}%, where the rule asks for {most}% and {half}%.
 Whether BV is the better measure is much less clear: it beats RV in {count(bipower)}.
 """)
 if profile != "quick":
@@ -367,6 +368,14 @@ if profile != "quick":
     expect(utc.median < trading.median / 2, "the gain shrinks on UTC days")
     say(f"""
     The weak spot is the calendar. On UTC days, whose [short Sundays](#sunday_stubs) disturb the measurement equation, the median gain is {utc.median:.1f}%.
+    """)
+if profile == "standard":
+    thinned_gain = trading.where({"Period": "paper's", "Window": "500 days"}).median
+    daily_gain = robustness_abounoori_zabol.unthinned_gain(settings, loss=loss)
+    expect(0 < daily_gain < thinned_gain, "daily refits shrink the gain and keep its sign")
+    say(f"""
+    **Thinning flatters this result.** In the paper's design the median gain is {thinned_gain:.1f}% with a refit every {refits["GARCH"]} days, and {daily_gain:.1f}% with the
+    daily refits of [chapter 6](06_out_of_sample.ipynb). A separate run of this whole curve with daily refits, by QLIKE, gave the verdict *sign only*.
     """)
 
 # %% [markdown]

@@ -145,6 +145,10 @@ def test_abounoori_zabol_curves_agree_with_their_tables(monkeypatch):
     fitted = abounoori_zabol.likelihoods(abounoori_zabol.sample()).set_index("model")
     lead = (fitted["loglik"]["RV-GARCH"] - fitted["loglik"]["GARCH"]) / fitted["days"]["GARCH"]
     assert curves["garch_fit"].table["effect"].iloc[0] == pytest.approx(100 * lead)
+    monkeypatch.setattr(abounoori_zabol, "refit_interval", lambda settings: 100)
+    assert robustness_abounoori_zabol.unthinned_gain(SETTINGS) == pytest.approx(
+        curves["garch_forecast"].median
+    )
     rv, bv = 1 - curves["garch_forecast"].table.query("Against == 'GARCH'")["effect"] / 100
     assert curves["bipower"].table["effect"].item() == pytest.approx(100 * (1 - bv / rv))
 

@@ -156,11 +156,11 @@ def affordable(choices: Choices, settings: Settings) -> Choices:
 def refit_intervals(settings: Settings) -> dict[str, int]:
     """The days between refits of each family of models.
 
-    A long interval saves nothing for IHM, whose forecasts must filter every day since the fit.
+    An interval above a week saves nothing for IHM, whose forecasts must filter every day since the fit.
     """
     return settings.choose(
         quick={"HAR": 10, "GARCH": 63, "IHM": 5},
-        standard={"HAR": 5, "GARCH": 22, "IHM": 3},
+        standard={"HAR": 5, "GARCH": 22, "IHM": 5},
         paper={"HAR": 1, "GARCH": 1, "IHM": 1},
     )
 

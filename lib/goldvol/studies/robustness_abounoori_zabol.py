@@ -1,6 +1,7 @@
 """Abounoori and Zabol's claims across sampling intervals, calendars, windows and periods."""
 
 from itertools import product
+from statistics import median
 
 import pandas as pd
 from scipy.stats import norm
@@ -82,6 +83,12 @@ def curves(settings: Settings, *, loss: str = "qlike") -> dict[str, Curve]:
             specifications(bipower),
         ),
     }
+
+
+def unthinned_gain(settings: Settings, *, loss: str = "qlike") -> float:
+    """Realized GARCH's median gain in the paper's design, with the refits of the paper's Table 3."""
+    losses = losses_by_model(forecasts(sample(), settings), loss)
+    return median(gain(losses, model, rival)["effect"] for model, rival in product(MEASURES, RIVALS))
 
 
 def daily_likelihoods(daily: pd.DataFrame) -> pd.DataFrame:
