@@ -75,8 +75,10 @@ def column_arrays(daily: pd.DataFrame, names: tuple[str, ...]) -> dict[str, Floa
                 f"The model needs the columns {', '.join(absent)}; "
                 f"the data have {', '.join(map(str, daily.columns))}."
             )
-        daily = daily[list(names)]
-    values = daily.to_numpy(dtype=float)
+        # Several times faster than selecting the columns as a table, and this runs at every origin.
+        values = np.array([daily[name].to_numpy(dtype=float) for name in names]).T
+    else:
+        values = daily.to_numpy(dtype=float)
     if not np.isfinite(values).all():
         row, column = np.argwhere(~np.isfinite(values))[0]
         raise InputError(f"{names[column]} is missing or infinite on {day_label(daily.index[row])}.")

@@ -59,7 +59,11 @@ class Training:
         series = column_arrays(history, term_columns(self.terms))
         if len(history) < longest_lag(self.terms):
             raise InputError(f"A forecast needs {longest_lag(self.terms)} days; there are {len(history)}.")
-        means = (series[term.column][-term.days :].sum() / term.days for term in self.terms)
+        return self.regressors(series, len(history) - 1)
+
+    def regressors(self, series: dict[str, Floats], row: int) -> Floats:
+        """The regressors on one `row` of the columns in `series`."""
+        means = (series[term.column][row + 1 - term.days : row + 1].sum() / term.days for term in self.terms)
         return np.array(
             [1.0, *(_transformed(m, t, self.unit) for m, t in zip(means, self.terms, strict=True))]
         )
@@ -72,6 +76,11 @@ class Training:
 def term_columns(terms: tuple[Term, ...]) -> tuple[str, ...]:
     """`rv` and the columns that the terms read, each once."""
     return tuple(dict.fromkeys(("rv", *(term.column for term in terms))))
+
+
+def require_iterable(terms: tuple[Term, ...]) -> None:
+    if any((term.column, term.transform) != ("rv", "log") for term in terms):
+        raise InputError("Only terms in log(rv) can be iterated: the model does not forecast the others.")
 
 
 def longest_lag(terms: tuple[Term, ...]) -> int:

@@ -8,9 +8,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from goldvol.errors import FitError, InputError
+from goldvol.errors import FitError
 from goldvol.models.base import Fit, Floats, Forecast, column_arrays
-from goldvol.models.design import Term, Training, cascade, longest_lag, term_columns, training_rows
+from goldvol.models.design import (
+    Term,
+    Training,
+    cascade,
+    longest_lag,
+    require_iterable,
+    term_columns,
+    training_rows,
+)
 
 if TYPE_CHECKING:
     from statsmodels.regression.linear_model import RegressionResults
@@ -48,8 +56,8 @@ class Har:
     iterated: bool = False
 
     def __post_init__(self) -> None:
-        if self.iterated and any((term.column, term.transform) != ("rv", "log") for term in self.terms):
-            raise InputError("Only terms in log(rv) can be iterated: the model does not forecast the others.")
+        if self.iterated:
+            require_iterable(self.terms)
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -64,7 +72,7 @@ class Har:
     ) -> "HarFit":
         """Estimate on every row of `history` whose target is complete."""
         training = training_rows(history, self.terms, 1 if self.iterated else horizon)
-        coefficients = np.linalg.lstsq(training.x, training.y)[0]
+        coefficients = np.asarray(np.linalg.lstsq(training.x, training.y)[0], dtype=np.float64)
         residuals = training.y - training.x @ coefficients
         variance = float(residuals @ residuals) / (len(residuals) - len(coefficients))
         if not math.isfinite(variance):

@@ -47,7 +47,7 @@ class Ewma:
             raise InputError(
                 f"This moving average needs at least {needed} days; it was given {len(history)}."
             )
-        return WeightedMean(self.decay ** np.arange(len(history))[::-1])
+        return WeightedMean(np.power(self.decay, np.arange(len(history), dtype=np.float64)[::-1]))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,15 @@ import pandas as pd
 
 from goldvol.errors import FitError, InputError
 from goldvol.models.base import Fit, Floats, Forecast, column_arrays, day_label
-from goldvol.models.design import Term, Training, cascade, longest_lag, term_columns, training_rows
+from goldvol.models.design import (
+    Term,
+    Training,
+    cascade,
+    longest_lag,
+    require_iterable,
+    term_columns,
+    training_rows,
+)
 from goldvol.models.ihm.chain import Chain, carried_state, thinning
 from goldvol.models.ihm.predictive import (
     Mixture,
@@ -70,8 +78,8 @@ class IhmHar:
     def __post_init__(self) -> None:
         if self.switching not in ("all", "variance"):
             raise InputError(f"switching must be 'all' or 'variance'; it is {self.switching!r}.")
-        if self.iterated and any((term.column, term.transform) != ("rv", "log") for term in self.terms):
-            raise InputError("Only terms in log(rv) can be iterated: the model does not forecast the others.")
+        if self.iterated:
+            require_iterable(self.terms)
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -156,9 +164,10 @@ class IhmFit:
         target_days = 1 if self.model.iterated else self.horizon
         known = range(max(first_new, longest_lag(self.training.terms) - 1), len(history) - target_days)
         chances, reached = last_regime_chances(self.draws), first_new - 1
+        series = column_arrays(history, self.model.columns) if known else {}
         for row in known:
-            target = column_arrays(history, ("rv",))["rv"][row + 1 : row + 1 + target_days].mean()
-            x = self.training.latest(history.iloc[: row + 1])
+            target = series["rv"][row + 1 : row + 1 + target_days].mean()
+            x = self.training.regressors(series, row)
             chances = carry_forward(self.draws, chances, row - reached)
             chances, reached = observe(self.draws, self.scaling, chances, x, math.log(target)), row
         return carry_forward(self.draws, chances, len(history) - 1 - reached)
