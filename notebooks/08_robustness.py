@@ -375,7 +375,7 @@ if profile == "standard":
     expect(0 < daily_gain < thinned_gain, "daily refits shrink the gain and keep its sign")
     say(f"""
     **Thinning flatters this result.** In the paper's design the median gain is {thinned_gain:.1f}% with a refit every {refits["GARCH"]} days, and {daily_gain:.1f}% with the
-    daily refits of [chapter 6](06_out_of_sample.ipynb). A separate run of this whole curve with daily refits, by QLIKE, gave the verdict *sign only*.
+    daily refits of [chapter 6](06_out_of_sample.ipynb). So read this verdict with care: the `paper` profile refits daily, and may find only the sign.
     """)
 
 # %% [markdown]

@@ -121,7 +121,7 @@ def _book(notebooks: Mapping[str, NotebookNode], jobs: int) -> Book:
 
     unresolved = linked_labels([*texts.values(), *map(nbformat.writes, notebooks.values())])
     unresolved -= {element["name"] for notebook in notebooks.values() for element in elements(notebook)}
-    labels = {}
+    labels: dict[str, str] = {}
     for name, source in reversed(chapter_files().items()):
         if name not in notebooks:
             named = labels_named_in(source, unresolved)

@@ -20,7 +20,7 @@ def labels_named_in(source: Path, candidates: Collection[str]) -> set[str]:
     for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
         parts = node.values if isinstance(node, ast.JoinedStr) else [node]
         pattern = "".join(re.escape(str(p.value)) if isinstance(p, ast.Constant) else r"\w+" for p in parts)
-        if re.match(r"[a-z]{3}|\\w\+_[a-z]{3}", pattern):
+        if re.match(r"[a-z][a-z_]{2}|\\w\+_[a-z]{3}", pattern):
             patterns.add(pattern)
     return {label for label in candidates if any(re.fullmatch(pattern, label) for pattern in patterns)}
 

@@ -13,6 +13,7 @@ from goldvol.evaluation.walk_forward import walk_forward
 from goldvol.files.shipped import load, load_published
 from goldvol.models.garch import Garch, GarchFit
 from goldvol.models.realized_garch import RealizedGarch
+from goldvol.studies.confidence_sets import bootstrap_draws
 from goldvol.studies.settings import Settings
 
 START, END = "2012-04-01", "2018-04-30"
@@ -100,7 +101,7 @@ def table3(settings: Settings, **design: Any) -> pd.DataFrame:
 
     `design` goes to `calendar_forecasts`.
     """
-    draws = settings.choose(quick=1000, standard=10_000, paper=10_000)
+    draws = bootstrap_draws(settings)
     made = calendar_forecasts(settings, **design)
     tasks = [(rows, draws, settings.seed) for rows in made.values()]
     tables = settings.runner.map(_scores, tasks, label="confidence sets")

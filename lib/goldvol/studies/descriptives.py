@@ -39,7 +39,7 @@ def abounoori_zabol_table1(
 
 def luo_series(*, start: str = luo.START, end: str = luo.END) -> dict[tuple[str, str], pd.Series]:
     """The series of Table A1 and Figure A1, by market and variable."""
-    series = {}
+    series: dict[tuple[str, str], pd.Series] = {}
     for market in luo.MARKETS:
         daily = luo.sample(market, start=start, end=end)
         series |= {(market, name): daily[name] for name in ("rv", "rj", "rsk", "rku")}

@@ -31,7 +31,7 @@ def _fit_each(windows: Floats) -> pd.DataFrame:
     rows = []
     for ret in windows:
         with warnings.catch_warnings(action="ignore"):
-            model = arch_model(ret, mean="AR", lags=1, vol="EGARCH", o=1, rescale=False)
+            model = arch_model(ret, mean="ar", lags=1, vol="egarch", o=1, rescale=False)
             result = model.fit(disp="off", show_warning=False)
             alpha, gamma, beta = result.params.iloc[-3:]
             z = np.asarray(result.std_resid)[1:]

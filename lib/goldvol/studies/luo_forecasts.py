@@ -6,15 +6,14 @@ from typing import Any
 import pandas as pd
 
 from goldvol.errors import InputError
-from goldvol.evaluation.comparison import model_confidence_set
-from goldvol.evaluation.losses import KEYS, daily_losses, plain_forecasts, score_table
-from goldvol.evaluation.origins import OVERLAPPING, REAL_TIME
+from goldvol.evaluation.losses import KEYS, plain_forecasts, score_table
+from goldvol.evaluation.origins import REAL_TIME
 from goldvol.evaluation.walk_forward import PROTOCOLS, walk_forward
 from goldvol.files.shipped import load_published
 from goldvol.models.base import Model
 from goldvol.models.har import Har
 from goldvol.models.ihm.model import IhmHar
-from goldvol.studies import luo
+from goldvol.studies import confidence_sets, luo
 from goldvol.studies.regimes import chain_for
 from goldvol.studies.settings import Settings
 
@@ -91,15 +90,12 @@ def scores(
     """
     made = grid(market, settings, sets=sets, **sample)
     table = score_table(made, scores=SCORES, benchmark=luo.benchmark(luo.sample(market, **sample)))
-    draws = settings.choose(quick=1000, standard=10_000, paper=10_000)
-    panels = dict(iter(made.groupby(["protocol", "horizon"], sort=False)))
-    del panels[OVERLAPPING, 1]  # At one day the protocols coincide.
+    # At one day the protocols coincide, so one set serves both.
+    distinct = made[(made["protocol"] == REAL_TIME) | (made["horizon"] > 1)]
+    keys = table[KEYS].assign(protocol=table["protocol"].where(table["horizon"] > 1, REAL_TIME))
     for loss in ("mse", "qlike"):
-        tasks = [(daily_losses(rows, loss=loss), h, draws, settings.seed) for (_, h), rows in panels.items()]
-        tested = settings.runner.map(_confidence_set, tasks, label="confidence sets")
-        p_values = dict(zip(panels, tested, strict=True))
-        stacked = pd.concat({**p_values, (OVERLAPPING, 1): p_values[REAL_TIME, 1]}, names=KEYS)
-        table = table.join(stacked.rename(f"{loss}_p"), on=KEYS)
+        tested = confidence_sets.p_values(distinct, settings, loss=loss)
+        table[f"{loss}_p"] = keys.join(tested, on=KEYS)["p_value"]
     return beside_published(table, market)
 
 
@@ -107,7 +103,3 @@ def beside_published(table: pd.DataFrame, market: str) -> pd.DataFrame:
     """Add the paper's scores for each row's model and horizon, in columns that start with ``published_``."""
     published = load_published(PUBLISHED_TABLES[market]).drop(columns="note").set_index(["model", "horizon"])
     return table.join(published.add_prefix("published_"), on=["model", "horizon"])
-
-
-def _confidence_set(losses: pd.DataFrame, horizon: int, draws: int, seed: int) -> pd.Series:
-    return model_confidence_set(losses, horizon=horizon, draws=draws, seed=seed)

@@ -6,10 +6,11 @@ from itertools import product
 import pandas as pd
 from scipy.stats import norm
 
-from goldvol.evaluation.comparison import diebold_mariano, model_confidence_set
+from goldvol.evaluation.comparison import diebold_mariano
 from goldvol.evaluation.losses import daily_losses, score_table
+from goldvol.evaluation.origins import REAL_TIME
 from goldvol.evaluation.value_at_risk import TAILS, coverage, value_at_risk
-from goldvol.studies import race
+from goldvol.studies import confidence_sets, race
 from goldvol.studies.settings import Settings
 
 # A model is in the 90% confidence set if its p-value is at least this.
@@ -20,11 +21,7 @@ RISK_MODELS = ("Random walk", "EWMA", "GARCH", "RV-GARCH", "HAR-M1", "HAR-M3", r
 
 def scores(made: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """One market's ``horizon, model, source, n, qlike, mse``, and the confidence set's `p_value` by QLIKE."""
-    draws = settings.choose(quick=1000, standard=10_000, paper=10_000)
-    panels = {horizon: daily_losses(rows) for horizon, rows in made.groupby("horizon")}
-    tasks = [(losses, horizon, draws, settings.seed) for horizon, losses in panels.items()]
-    p_values = settings.runner.map(_confidence_set, tasks, label="confidence sets")
-    stacked = pd.concat(dict(zip(panels, p_values, strict=True)), names=["horizon", "model"])
+    stacked = confidence_sets.p_values(made.assign(protocol=REAL_TIME), settings)[REAL_TIME]
     table = score_table(made, scores=("qlike", "mse")).drop(columns="protocol")
     table.insert(2, "source", table["model"].map(made.groupby("model")["source"].first()))
     return table.join(stacked, on=["horizon", "model"]).sort_values("horizon", kind="stable")
@@ -83,7 +80,3 @@ def risk_coverage(daily: pd.DataFrame, design: pd.DataFrame, hold_out: pd.DataFr
         tests = coverage(returns[limit.index] < -limit, level=level)
         rows.append({"model": model, "level": level, "tail": tail, "mean_var": limit.mean(), **asdict(tests)})
     return pd.DataFrame(rows)
-
-
-def _confidence_set(losses: pd.DataFrame, horizon: int, draws: int, seed: int) -> pd.Series:
-    return model_confidence_set(losses, horizon=horizon, draws=draws, seed=seed)

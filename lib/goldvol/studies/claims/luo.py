@@ -79,7 +79,8 @@ def luo_own_ratios(ours: Results) -> Finding:
 
 
 def luo_cross_market(ours: Results) -> Finding:
-    gain = _gains(ours, *([f"{v}-{name}" for v in luo.VARIANTS] for name in ("M4", "M3")), "gold")
+    with_wti, without = ([f"{variant}-{name}" for variant in luo.VARIANTS] for name in ("M4", "M3"))
+    gain = _gains(ours, with_wti, without, "gold")
     effect = gain["QLIKE"].mean()
     cases = (gain > 0).rename(lambda name: f"for {name.removesuffix('-M3')}", level=1)
     return Finding("M4 has a lower loss than M3", cases, f"QLIKE {_change(effect)}", effect)

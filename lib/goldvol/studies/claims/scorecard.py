@@ -16,7 +16,7 @@ COLUMNS = ["paper", "claim", "published", "replicated", "verdict", "reason", "di
 
 def scorecard(settings: Settings) -> pd.DataFrame:
     """Judge every claim of `data/published/claims.csv` on the results of the studies."""
-    findings = {}
+    findings: dict[str, Finding] = {}
     for study in STUDIES:
         results = study.results(settings)
         findings |= {judge.__name__: judge(results) for judge in study.JUDGES}
