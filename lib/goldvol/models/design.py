@@ -63,10 +63,12 @@ class Training:
 
     def regressors(self, series: dict[str, Floats], row: int) -> Floats:
         """The regressors on one `row` of the columns in `series`."""
-        means = (series[term.column][row + 1 - term.days : row + 1].sum() / term.days for term in self.terms)
-        return np.array(
-            [1.0, *(_transformed(m, t, self.unit) for m, t in zip(means, self.terms, strict=True))]
-        )
+        x = np.ones(len(self.terms) + 1)
+        for position, term in enumerate(self.terms, start=1):
+            values, days = series[term.column], term.days
+            mean = values[row] if days == 1 else values[row + 1 - days : row + 1].sum() / days
+            x[position] = _transformed(mean, term, self.unit)
+        return x
 
     @property
     def flag(self) -> str:
@@ -142,8 +144,12 @@ def _percent_squared(rv: Floats) -> float:
 
 def _independent_columns(x: Floats) -> np.ndarray:
     """Mark the columns that add something to those before them."""
-    norms = np.linalg.norm(x, axis=0)
+    products = x.T @ x
+    norms = np.sqrt(products.diagonal())
     keep = norms > 0
+    # The usual case needs no factorisation of x itself.
+    if keep.all() and np.linalg.eigvalsh(products / np.outer(norms, norms))[0] > COLLINEAR:
+        return keep
     while True:
         # After a dependent column the rest of the factorisation is arbitrary, so drop one at a time.
         novelty = np.abs(np.diag(np.linalg.qr(x[:, keep] / norms[keep], mode="r")))

@@ -25,6 +25,7 @@ from goldvol.models.conditional import (
 Kind = Literal["garch", "gjr", "egarch"]
 MEAN_ABS_NORMAL = math.sqrt(2 / math.pi)
 ON_BOUND = 1e-6
+STEP = math.sqrt(np.finfo(float).eps)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -179,8 +180,8 @@ class GarchFit:
 def _maximise(kind: Kind, ret: Floats, regressors: Floats) -> tuple[Floats, Floats]:
     """The estimates and the variance path, from arch's recursion, starting values and constraints.
 
-    This is what arch's own `fit` maximises. That method differentiates each linear constraint numerically
-    and takes twice as long, which matters over thousands of windows.
+    This is what arch's own `fit` maximises. That method leaves every derivative to SciPy's general-purpose
+    differences and takes several times as long, which matters over thousands of windows.
     """
     volatility = EGARCH(1, 1, 1) if kind == "egarch" else GARCH(1, int(kind == "gjr"), 1)
     means = regressors.shape[1]
@@ -199,10 +200,15 @@ def _maximise(kind: Kind, ret: Floats, regressors: Floats) -> tuple[Floats, Floa
         volatility.compute_variance(theta[means:], errors, variance, backcast, limits)
         return float((np.log(variance) + errors**2 / variance).sum()) / len(ret)
 
+    def gradient(theta: Floats) -> Floats:
+        shifted = theta + STEP * np.eye(len(theta))
+        return (np.array([cost(each) for each in shifted]) - cost(theta)) / STEP
+
     with np.errstate(all="ignore"):
         result = minimize(
             cost,
             np.append(coefficients, volatility.starting_values(residual)),
+            jac=gradient,
             method="SLSQP",
             bounds=[(-np.inf, np.inf)] * means + bounds,
             constraints={

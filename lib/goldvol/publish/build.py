@@ -20,8 +20,8 @@ from goldvol.publish.reuse import StoredOutputs
 from goldvol.publish.status import status_page
 from goldvol.studies.settings import Settings
 
-# The longest chapter starts first, and those that draw on others' results start last.
-EARLY, LATE = ("06",), ("07", "00")
+# The longest chapters start first, and those that draw on others' results start last.
+PRIORITY = {"06": -4, "05": -3, "08": -2, "09": -1, "07": 1, "00": 2}
 
 
 def build(
@@ -75,7 +75,7 @@ def _run_chapters(chosen: list[str], settings: Settings, tell: Tell) -> dict[str
     parameters = {"profile": settings.profile, "seed": settings.seed}
     sources, stored = chapter_files(), StoredOutputs(parameters)
     notebooks, due = {}, {}
-    for name in sorted(chosen, key=lambda name: (name[:2] not in EARLY, name[:2] in LATE, name[:2] == "00")):
+    for name in sorted(chosen, key=lambda name: PRIORITY.get(name[:2], 0)):
         if (notebook := stored.recall(sources[name])) is None:
             due[name] = sources[name]
             continue
@@ -85,7 +85,8 @@ def _run_chapters(chosen: list[str], settings: Settings, tell: Tell) -> dict[str
     jobs = settings.runner.jobs
     environment = {
         "GOLDVOL_STRICT": "" if _uses_own_data() else "1",
-        "GOLDVOL_JOBS": str(jobs if len(due) == 1 else min(jobs, max(2, jobs // 2))),
+        # Chapters that run side by side already fill the cores, and each worker costs seconds to start.
+        "GOLDVOL_JOBS": str(jobs if len(due) == 1 or settings.profile == "paper" else (jobs + 1) // 2),
         "GOLDVOL_SCHEDULER": settings.runner.scheduler or "",
     }
     for name, notebook in execute(due, parameters, environment=environment, side_by_side=jobs, tell=tell):
