@@ -29,15 +29,19 @@ This book repeats three papers on public five-minute prices, teaches their metho
 Start with the [introduction](introduction.md) if the subject is new to you.
 """)
 
-month = scores.query("model == 'IHM-HAR-M1' and horizon == 22").set_index(["market", "protocol"])
-gold, printed = month.loc["gold", "mz_r2"], month.loc[("gold", "real-time"), "published_mz_r2"]
+month = scores.query("market == 'gold' and horizon == 22").set_index(["model", "protocol"])
+switching, plain_har = month.loc["IHM-HAR-M1", "mz_r2"], month.loc[("HAR-M1", "real-time"), "mz_r2"]
+printed = month.loc[("IHM-HAR-M1", "real-time"), "published_mz_r2"]
 expect(verdict["luo_ihm_month"] == NOT_REPRODUCED, "regime switching does not help a month ahead")
-expect(gold["overlapping"] > 0.8 and gold["real-time"] < 0.2, "the monthly gain needs overlapping targets")
+expect(
+    switching["overlapping"] > 0.8 and switching["real-time"] < 0.2,
+    "the monthly gain needs overlapping targets",
+)
 say(f"""
 **We find the large gain from regime switching only when training sees the future.** A month ahead,
-[Luo et al. (2022)](cite:luo2022) explain {printed:.0%} of the variation in gold's variance. We get {gold["overlapping"]:.0%} if the
-model trains on targets that overlap the one being forecast, and {gold["real-time"]:.0%} in real time
-([chapter 6](06_out_of_sample.ipynb)).
+[Luo et al. (2022)](cite:luo2022) explain {printed:.0%} of the variation in gold's variance. We get {switching["overlapping"]:.0%} if the
+model trains on targets that overlap the one being forecast. In real time we get {switching["real-time"]:.0%}, and a plain regression
+gets {plain_har:.0%} ([chapter 6](06_out_of_sample.ipynb)).
 """)
 
 fit, published_fit = (
@@ -54,9 +58,9 @@ coefficients have the pattern of an identity ([chapter 3](03_har.ipynb)).
 qlike = abounoori_zabol.table3(settings).query("calendar == 'trading days'").set_index("model")["qlike"]
 expect(set(qlike.nsmallest(2).index) == {"RV-GARCH", "BV-GARCH"}, "Realized GARCH has the lowest QLIKE")
 say("""
-**Realized GARCH does forecast better than GARCH**, as [Abounoori and Zabol](cite:abounoorizabol) say, when days are
-trading days and the loss is QLIKE ([chapter 6](06_out_of_sample.ipynb)). Its lead in fit depends on the sample
-([chapter 4](04_realized_garch.ipynb)).
+**Realized GARCH has the lowest forecast loss of five GARCH models**, as [Abounoori and Zabol](cite:abounoorizabol) say, provided
+that days are trading days. [Chapter 6](06_out_of_sample.ipynb) asks how much of that lead could be chance. Its lead in fit depends on
+the sample ([chapter 4](04_realized_garch.ipynb)).
 """)
 
 held_out = race_scores.headline(settings)
@@ -69,8 +73,6 @@ say(f"""
 **Our own extension missed its goal.** We hoped for a one-day QLIKE {race.HOPED_GAIN:.0%} below that of the papers' best model. On years
 that we had held out, it came {gain["gold"]} for gold and {gain["wti"]} for WTI ([chapter 9](09_race.ipynb)).
 """)
-
-# %% tags=["hide-input"]
 figure(protocol_figure(scores), "headline", CAPTION, alt=ALT)
 
 # %% [markdown]

@@ -354,8 +354,8 @@ calm spells share a regime with probability {calm_again:.2f}. A model of breaks 
 # \phi\bigl(\log y_t;\ z_t'\beta_k^{(d)},\ \sigma_k^{2(d)}\bigr). \tag{5.7}
 # $$
 #
-# Its tails are Student-t, so RV itself has no mean. The point forecast is $\exp(m + v/2)$, or plain $\exp(m)$ in the
-# replication tables, where $m$ and $v$ are the mean and variance of (5.7). Here is $m$, five days ahead, for the simulated series.
+# Its tails are Student-t, so RV itself has no mean. The point forecast is $\exp(m + s^2/2)$, or plain $\exp(m)$ in the
+# replication tables, where $m$ and $s^2$ are the mean and variance of (5.7). Here is $m$, five days ahead, for the simulated series.
 
 # %%
 model = IhmHar(chain=Chain(burn=300, draws=200))

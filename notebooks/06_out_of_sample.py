@@ -75,7 +75,7 @@ A model that fits the past need not forecast the future. All three papers theref
 This chapter shows how to run such a contest, and then runs theirs.
 
 - [Lu and Geng](cite:lugeng) find that stock-market variance and sentiment improve forecasts of gold's variance.
-  In our rolling forecasts the pair makes them worse.
+  In our rolling forecasts the pair raises the root mean squared error at every horizon.
 - [Abounoori and Zabol](cite:abounoorizabol) find that Realized GARCH forecasts best. On trading days we agree, but its lead
   over plain GARCH could be chance.
 - [Luo et al.](cite:luo2022) find that regime switching explains nearly all of next month's variance, with an $R^2$ of
@@ -505,10 +505,9 @@ bound in {share["trading days", "RV-GARCH"]:.0%} of them, and in {share["UTC day
 # %% [markdown]
 # ## Luo et al.'s Tables 1 and 2
 #
-# The paper has five sets of predictors. M1 is the HAR cascade. M2 adds jumps, skewness and kurtosis, M3 the market's own
-# speculation and hedge ratios, M4 the other commodity's, and M5 those of the S&P 500. Each set is estimated by least
-# squares (HAR), with switching coefficients and variance (IHM-HAR), and with a switching variance alone (IHMC-HAR), as in
-# [chapter 5](05_ihm.ipynb). The ratios use the same day's open interest, which the exchange reports only after the close;
+# Each of the five predictor sets of [chapter 5](05_ihm.ipynb), M1 to M5, is estimated by least squares (HAR), with
+# switching coefficients and variance (IHM-HAR), and with a switching variance alone (IHMC-HAR).
+# The ratios use the same day's open interest, which the exchange reports only after the close;
 # [chapter 8](08_robustness.ipynb) lags it.
 #
 # ### Two protocols

@@ -20,8 +20,9 @@ from goldvol.publish.reuse import StoredOutputs
 from goldvol.publish.status import status_page
 from goldvol.studies.settings import Settings
 
-# The longest chapters start first, and those that draw on others' results start last.
-PRIORITY = {"06": -4, "05": -3, "08": -2, "09": -1, "07": 1, "00": 2}
+# The longest chapter starts first. Those without the IHM sampler run beside it, so that two chapters do not
+# compile it at once, and those that draw on others' results come last.
+PRIORITY = {"06": -1, "09": 1, "05": 2, "08": 3, "07": 4, "00": 5}
 
 
 def build(

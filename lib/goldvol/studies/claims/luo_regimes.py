@@ -15,9 +15,10 @@ NAMES = {"wti": "WTI", "IHM-HAR-M5": "IHM", "IHMC-HAR-M5": "IHMC"}
 
 @dataclass(frozen=True)
 class Results:
-    """By market and model: the posterior mode of the number of regimes, and each day's chance of a change."""
+    """By market and model: the modal number of regimes, lasting breaks, and daily chances of a change."""
 
     regimes: pd.Series
+    lasting: pd.Series
     changes: dict[tuple[str, str], pd.Series]
 
 
@@ -25,6 +26,7 @@ def results(settings: Settings) -> Results:
     found = regimes.posteriors(settings)
     return Results(
         regimes=pd.Series({key: posterior.regime_counts().idxmax() for key, posterior in found.items()}),
+        lasting=pd.Series({key: len(posterior.breaks()) for key, posterior in found.items()}),
         changes={key: posterior.switch_probability for key, posterior in found.items()},
     )
 
@@ -37,11 +39,13 @@ def luo_regimes(ours: Results) -> Finding:
 def luo_gold_breaks_more(ours: Results) -> Finding:
     changes = pd.Series({key: daily.sum() for key, daily in ours.changes.items()}).rename(NAMES).unstack(0)
     counts = (f"{row['gold']:.0f} against {row['WTI']:.0f} ({model})" for model, row in changes.iterrows())
+    lasting = ours.lasting.groupby(level=0).sum()
     return Finding(
         "Gold changes regime more often",
         changes["gold"] > changes["WTI"],
         ", ".join(counts),
-        remark="We count every change of regime, however brief; the paper names only the main ones.",
+        remark="The criterion counts every change, however brief. Of lasting breaks, the two models find "
+        f"{lasting['gold']} for gold and {lasting['wti']} for WTI.",
     )
 
 
