@@ -50,7 +50,11 @@ def refit_interval(settings: Settings, predictor_set: str) -> int:
 
     A longer interval would cost more: each forecast filters the regime through the days since the fit.
     """
-    return 1 if predictor_set == "M1" else settings.choose(quick=5, standard=1, paper=1)
+    return 1 if predictor_set == "M1" else thinned_refits(settings)
+
+
+def thinned_refits(settings: Settings) -> int:
+    return settings.choose(quick=5, standard=1, paper=1)
 
 
 def forecasts(

@@ -12,7 +12,7 @@ from goldvol.evaluation.walk_forward import forward_mean
 from goldvol.models.design import longest_lag
 from goldvol.models.har import Har
 from goldvol.studies import luo
-from goldvol.studies.luo_forecasts import SCORES, beside_published, forecasts, grid, models
+from goldvol.studies.luo_forecasts import SCORES, beside_published, forecasts, grid, models, thinned_refits
 from goldvol.studies.settings import Settings
 
 LAST_TARGET = "Last target"
@@ -65,7 +65,7 @@ def real_time_methods(settings: Settings, **sample: Any) -> pd.DataFrame:
     All are scored on the same days. `statistic` is Diebold and Mariano's, for QLIKE against the direct
     HAR forecast. The other predictor sets cannot be iterated: nothing forecasts their extra regressors.
     """
-    horizons = _long_horizons(settings)
+    horizons, every = _long_horizons(settings), thinned_refits(settings)
     tables = []
     for market in luo.MARKETS:
         made = grid(market, settings, sets=("M1",), **sample)
@@ -73,7 +73,9 @@ def real_time_methods(settings: Settings, **sample: Any) -> pd.DataFrame:
         daily = luo.sample(market, **sample)
         methods = {
             "direct": made[made["protocol"] == REAL_TIME],
-            "iterated": forecasts(daily, named, settings, horizon=horizons, protocol=REAL_TIME),
+            "iterated": forecasts(
+                daily, named, settings, horizon=horizons, protocol=REAL_TIME, refit_every=every
+            ),
             "delayed": delayed(made[made["model"] == "IHM-HAR-M1"]),
         }
         together = pd.concat(rows.assign(model=rows["model"] + f" {name}") for name, rows in methods.items())

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -147,7 +148,7 @@ class IhmFit:
         else:
             mixture = predictive(self.draws, self.scaling, chances, x)
         mean, variance = mixture.mean, mixture.variance
-        return Forecast(float(np.exp(mean + variance / 2)), mean, variance, mixture.log_density, self._flag())
+        return Forecast(float(np.exp(mean + variance / 2)), mean, variance, mixture.log_density, self._flag)
 
     def _regime_chances(self, history: pd.DataFrame) -> Floats:
         """Take the regime from the last training row to the last row of `history`.
@@ -183,6 +184,7 @@ class IhmFit:
         )
         return Mixture(np.ones(1), np.array([targets.mean()]), np.array([targets.var()]))
 
+    @cached_property
     def _flag(self) -> str:
         full = len(np.unique(self.state.regimes)) == self.model.priors.room
         return "; ".join(filter(None, [self.training.flag, "no room for more regimes" if full else ""]))
