@@ -21,8 +21,9 @@ TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
 PAGES = [TOC["root"], *(chapter["file"] for part in TOC["parts"] for chapter in part["chapters"])]
 CHAPTERS = [page for page in PAGES if page[0].isdigit()]
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# Stars that follow a number mark significance, and are no markup.
 RAW_MARKUP = re.compile(
-    r"```|:::|\]\(|\*\*\w|\{(cite|ref|eq|doc)\b|\\[a-z]{2,}|\$\w[^$\n]*[_^][^$\n]*\$|\{\w+:\.\d"
+    r"```|:::|\]\(|(?<![\d)*])\*\*\w|\{(cite|ref|eq|doc)\b|\\[a-z]{2,}|\$\w[^$\n]*[_^][^$\n]*\$|\{\w+:\.\d"
 )
 ACCIDENTS = re.compile(r"Traceback \(most|\w+Warning: |np\.float64|\bnan\b|<Figure size|<Axes|dtype: | at 0x")
 WITHOUT = """selector => {

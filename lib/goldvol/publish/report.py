@@ -70,7 +70,7 @@ def report(
         Cores to use; all of them by default.
     daily_options
         Options of `read_daily` for the files in `daily`.
-    **options
+    options
         Options of `read_prices`, `measure_days` and `read_daily` for the files in `paths`.
     """
     files, beside, folder, tell = _paths(paths), _paths(daily), Path(out), teller(progress)
