@@ -4,15 +4,13 @@ Usage: python benchmarks/derive.py MIRROR
 """
 
 import argparse
-import os
-import sys
 import tempfile
 import time
 import zipfile
 from pathlib import Path
 
 import pandas as pd
-import psutil
+from processes import measure
 
 from goldvol.files.sources import list_sources
 
@@ -20,18 +18,9 @@ from goldvol.files.sources import list_sources
 def derive(mirror: Path) -> tuple[float, float]:
     """Seconds and peak megabytes of the whole command, with an empty cache and a scratch output folder."""
     with tempfile.TemporaryDirectory() as scratch:
-        command = [sys.executable, "-m", "goldvol", "data", "--mirror", str(mirror), "--out", scratch]
-        began, peak = time.perf_counter(), 0
-        process = psutil.Popen(command, env=os.environ | {"GOLDVOL_CACHE": scratch})
-        while process.poll() is None:
-            try:
-                peak = max(peak, process.memory_info().rss)
-            except psutil.NoSuchProcess:
-                break
-            time.sleep(0.02)
-        if process.wait():
-            sys.exit("goldvol data failed")
-        return time.perf_counter() - began, peak / 1e6
+        arguments = ["data", "--mirror", str(mirror.resolve()), "--out", scratch]
+        seconds, _, gigabytes = measure(arguments, Path(scratch), {"GOLDVOL_CACHE": Path(scratch)})
+    return seconds, 1000 * gigabytes
 
 
 def parse_with_pandas(mirror: Path) -> float:
