@@ -26,7 +26,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     autodoc_preserve_defaults: true
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_rtype: false
     nitpick_ignore_regex: [["py:.*", ".*"]]
     bibtex_reference_style: round_author_year

@@ -1,6 +1,7 @@
 """Rules that hold for the project as a whole."""
 
 import ast
+import doctest
 import re
 import tomllib
 from pathlib import Path
@@ -61,6 +62,13 @@ def test_the_citation_names_this_version():
 def test_every_public_name_is_in_the_api_reference(name):
     assert getattr(goldvol, name).__doc__
     assert re.search(rf":: goldvol\.{name}$", read("book/reference/api.md"), re.MULTILINE)
+
+
+@pytest.mark.parametrize("name", goldvol.__all__)
+def test_every_example_of_the_api_runs_as_a_reader_would_paste_it(name):
+    examples = doctest.DocTestFinder().find(getattr(goldvol, name), name, globs={})
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    assert sum(runner.run(example).failed for example in examples) == 0
 
 
 def test_the_example_of_a_new_model_runs(capsys):

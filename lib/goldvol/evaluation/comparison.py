@@ -75,11 +75,12 @@ def diebold_mariano(
 
     Examples
     --------
+    >>> import goldvol
     >>> import numpy as np
     >>> losses = np.random.default_rng(0).chisquare(1, size=(2, 500))
-    >>> diebold_mariano(losses[0], 2 * losses[1]).p_value < 0.01
+    >>> goldvol.diebold_mariano(losses[0], 2 * losses[1]).p_value < 0.01
     True
-    >>> diebold_mariano(losses[0], losses[0]).identical
+    >>> goldvol.diebold_mariano(losses[0], losses[0]).identical
     True
     """
     if not (isinstance(first, pd.Series) and isinstance(second, pd.Series)):
@@ -126,10 +127,11 @@ def model_confidence_set(
 
     Examples
     --------
+    >>> import goldvol
     >>> import numpy as np, pandas as pd
     >>> noise = np.random.default_rng(0).chisquare(1, size=(2, 500))
     >>> losses = pd.DataFrame({"good": noise[0], "twin": noise[0], "poor": 2 * noise[1]})
-    >>> (model_confidence_set(losses, draws=500) >= 0.10).to_dict()
+    >>> (goldvol.model_confidence_set(losses, draws=500) >= 0.10).to_dict()
     {'good': True, 'twin': True, 'poor': False}
     """
     values = _shared_losses(losses, horizon)

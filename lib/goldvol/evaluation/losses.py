@@ -61,11 +61,12 @@ def score_table(
 
     Examples
     --------
+    >>> import goldvol
     >>> import pandas as pd
     >>> forecasts = pd.DataFrame(
     ...     {"model": "a", "origin": [1, 2], "horizon": 1, "forecast": [1.0, 2.0], "realized": [2.0, 5.0]}
     ... )
-    >>> score_table(forecasts, scores=["mae", "mse"])
+    >>> goldvol.score_table(forecasts, scores=["mae", "mse"])
         protocol  horizon model  n  mae  mse
     0  real-time        1     a  2  2.0  5.0
     """
@@ -91,11 +92,12 @@ def daily_losses(forecasts: pd.DataFrame, *, loss: str = "qlike") -> pd.DataFram
 
     Examples
     --------
+    >>> import goldvol
     >>> import pandas as pd
     >>> forecasts = pd.DataFrame(
     ...     {"model": "a", "origin": [1, 2], "horizon": 1, "forecast": [1.0, 2.0], "realized": [2.0, 5.0]}
     ... )
-    >>> daily_losses(forecasts, loss="mse")["a"].tolist()
+    >>> goldvol.daily_losses(forecasts, loss="mse")["a"].tolist()
     [1.0, 9.0]
     """
     _require_known([loss], tuple(LOSSES))

@@ -167,10 +167,11 @@ def backtest(
     --------
     A mean return of 0.02% a day and a variance of 1 call for a position of twice one's wealth.
 
+    >>> import goldvol
     >>> import numpy as np, pandas as pd
     >>> returns = pd.Series(100 * np.log1p(np.tile([0.0102, -0.0098], 150)))
     >>> forecasts = pd.DataFrame({"calm": 1.0, "wary": 4.0}, index=returns.index[255:])
-    >>> backtest(returns, forecasts).performance()["leverage"].round(2).to_dict()
+    >>> goldvol.backtest(returns, forecasts).performance()["leverage"].round(2).to_dict()
     {'calm': 2.0, 'wary': 0.5}
     """
     investor = investor or Investor()

@@ -97,6 +97,7 @@ def read_prices(
 
     Examples
     --------
+    >>> import goldvol
     >>> import pathlib, tempfile, goldvol
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "gold.csv")

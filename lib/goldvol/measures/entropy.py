@@ -16,9 +16,10 @@ def entropy_weights(table: pd.DataFrame) -> pd.Series:
 
     Examples
     --------
+    >>> import goldvol
     >>> import pandas as pd
     >>> table = pd.DataFrame({"a": [0, 0, 1], "b": [0, 0.5, 1], "c": [7, 7, 7]})
-    >>> entropy_weights(table).round(5).tolist()
+    >>> goldvol.entropy_weights(table).round(5).tolist()
     [0.70392, 0.29608, 0.0]
     """
     return pd.Series(_weights(_scaled(_checked(table))), table.columns, name="weight")
@@ -39,8 +40,9 @@ def real_time_entropy_index(table: pd.DataFrame, *, warm_up: int = 252) -> pd.Se
 
     Examples
     --------
+    >>> import goldvol
     >>> import pandas as pd
-    >>> real_time_entropy_index(pd.DataFrame({"a": [0, 4, 1, 8]}), warm_up=2).to_dict()
+    >>> goldvol.real_time_entropy_index(pd.DataFrame({"a": [0, 4, 1, 8]}), warm_up=2).to_dict()
     {2: 0.25, 3: 1.0}
     """
     values = _checked(table)

@@ -41,8 +41,9 @@ def split_jumps(daily: pd.DataFrame, *, level: float = 0.01, estimator: str = "b
 
     Examples
     --------
+    >>> import goldvol
     >>> import pandas as pd
-    >>> split_jumps(pd.DataFrame({"rv": [1.0, 3.0], "bv": [0.9, 1.0], "z": [1.2, 8.0]}))
+    >>> goldvol.split_jumps(pd.DataFrame({"rv": [1.0, 3.0], "bv": [0.9, 1.0], "z": [1.2, 8.0]}))
          c    j
     0  1.0  0.0
     1  1.0  2.0

@@ -24,8 +24,9 @@ def trading_ratios(volume: pd.Series, open_interest: pd.Series, *, lagged: bool 
 
     Examples
     --------
+    >>> import goldvol
     >>> import pandas as pd
-    >>> trading_ratios(pd.Series([40, 50]), pd.Series([90, 100]))
+    >>> goldvol.trading_ratios(pd.Series([40, 50]), pd.Series([90, 100]))
        spec  hedge
     1   0.5    0.2
     """

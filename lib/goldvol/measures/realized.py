@@ -141,10 +141,11 @@ def realized_measures(prices: pd.Series, **options: Any) -> pd.DataFrame:
     --------
     A price that rises by 0.1% every five minutes from 18:05 to 17:00:
 
+    >>> import goldvol
     >>> import numpy as np, pandas as pd
     >>> times = pd.date_range("2024-01-08 18:05", "2024-01-09 17:00", freq="5min", tz="America/New_York")
     >>> prices = pd.Series(np.exp(0.001 * np.arange(len(times))), times)
-    >>> realized_measures(prices).loc["2024-01-09", ["n_returns", "rv"]].round(6).tolist()
+    >>> goldvol.realized_measures(prices).loc["2024-01-09", ["n_returns", "rv"]].round(6).tolist()
     [275.0, 2.75]
     """
     measured = measure_days(prices, **options)

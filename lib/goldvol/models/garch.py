@@ -55,7 +55,7 @@ class Garch:
     Examples
     --------
     >>> import goldvol
-    >>> fit = Garch(kind="gjr").fit(goldvol.load("gold").loc["2012":"2014"], horizon=5)
+    >>> fit = goldvol.Garch(kind="gjr").fit(goldvol.load("gold").loc["2012":"2014"], horizon=5)
     >>> fit.params.index.tolist()
     ['mu', 'rho', 'omega', 'alpha', 'gamma', 'beta']
     >>> fit.forecast().variance > 0

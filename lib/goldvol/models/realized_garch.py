@@ -49,9 +49,10 @@ class RealizedGarch:
 
     Examples
     --------
-    >>> truth = RealizedGarchProcess(omega=0.08, beta=0.55, gamma=0.4, xi=-0.2, phi=1.0, sigma_u=0.4)
+    >>> import goldvol
+    >>> truth = goldvol.RealizedGarchProcess(omega=0.08, beta=0.55, gamma=0.4, xi=-0.2, phi=1.0, sigma_u=0.4)
     >>> daily = truth.simulate(5000, seed=1)
-    >>> fit = RealizedGarch(mean="zero").fit(daily)
+    >>> fit = goldvol.RealizedGarch(mean="zero").fit(daily)
     >>> bool(abs(fit.params["gamma"] - 0.4) < 3 * fit.standard_errors()["gamma"])
     True
     >>> fit.expected_variances(22).shape

@@ -28,7 +28,8 @@ class RealizedGarchProcess:
 
     Examples
     --------
-    >>> process = RealizedGarchProcess(omega=0.08, beta=0.55, gamma=0.4, xi=-0.2, phi=1.0, sigma_u=0.4)
+    >>> import goldvol
+    >>> process = goldvol.RealizedGarchProcess(omega=0.08, beta=0.55, gamma=0.4, xi=-0.2, phi=1, sigma_u=0.4)
     >>> round(process.persistence, 2)
     0.95
     >>> process.simulate(250, seed=1).columns.tolist()

@@ -65,7 +65,8 @@ def simulate_market(
 
     Examples
     --------
-    >>> market = simulate_market(days=10, minutes=5)
+    >>> import goldvol
+    >>> market = goldvol.simulate_market(days=10, minutes=5)
     >>> len(market.prices), len(market.daily)
     (2760, 10)
     """

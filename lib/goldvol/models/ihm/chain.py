@@ -27,7 +27,8 @@ class Chain:
     --------
     The chain of Luo et al., run afresh at every origin:
 
-    >>> Chain(burn=5000, draws=10_000, carried_draws=0).carries
+    >>> import goldvol
+    >>> goldvol.Chain(burn=5000, draws=10_000, carried_draws=0).carries
     False
     """
 

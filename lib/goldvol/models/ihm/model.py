@@ -65,7 +65,7 @@ class IhmHar:
     --------
     >>> import goldvol
     >>> gold = goldvol.load("gold").loc["2014":"2015"]
-    >>> forecast = IhmHar().fit(gold, seed=1).forecast(gold)
+    >>> forecast = goldvol.IhmHar().fit(gold, seed=1).forecast(gold)
     >>> forecast.variance > 0 and forecast.log_variance > 0
     True
     """

@@ -20,7 +20,7 @@ LANES = 8
 LOWEST_LOG_RATIO = -180.0
 
 # Operations may fuse but not be reordered: a reordered sum would depend on the width of the vectors.
-step = njit(cache=True, no_cfunc_wrapper=True, error_model="numpy", fastmath={"contract", "nnan", "nsz"})
+step = njit(cache=True, error_model="numpy", fastmath={"contract", "nnan", "nsz"})
 
 
 @step

@@ -82,7 +82,7 @@ def sample_regimes(
     Examples
     --------
     >>> import goldvol
-    >>> posterior = sample_regimes(goldvol.load("gold").loc["2013":"2014"], chains=2)
+    >>> posterior = goldvol.sample_regimes(goldvol.load("gold").loc["2013":"2014"], chains=2)
     >>> round(float(posterior.regime_counts().sum()), 6)
     1.0
     """
