@@ -21,13 +21,14 @@ import numpy as np
 import pandas as pd
 import statsmodels.api as sm
 
+from goldvol.evaluation.comparison import newey_west_lags
 from goldvol.files.shipped import load, load_published
 from goldvol.models.design import Term, cascade
 from goldvol.models.har import Har
 from goldvol.publish.page import begin, expect, figure, say, table
 from goldvol.publish.style import COLOURS, PALETTE
 from goldvol.studies import lu_geng, lu_geng_forecasts
-from goldvol.studies.coefficients import coefficient_table, newey_west_lags
+from goldvol.studies.coefficients import coefficient_table
 
 settings = begin(profile, seed)
 lags = tuple(lags)

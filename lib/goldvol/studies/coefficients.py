@@ -3,15 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from goldvol.evaluation.comparison import newey_west_lags
 from goldvol.models.har import HarFit
-
-
-def newey_west_lags(rows: int, horizon: int) -> int:
-    """The rule of thumb ``4 (n / 100)^(2/9)``, or twice the horizon if that is more.
-
-    Targets overlap for ``horizon - 1`` days, and Bartlett's weights discount the later lags.
-    """
-    return max(int(4 * (rows / 100) ** (2 / 9)), 2 * horizon)
 
 
 def coefficient_table(fit: HarFit, horizon: int) -> pd.DataFrame:
