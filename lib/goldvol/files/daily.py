@@ -64,7 +64,6 @@ def read_daily(
 
     Examples
     --------
-    >>> import goldvol
     >>> import pathlib, tempfile, goldvol
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "gold.csv")

@@ -97,7 +97,6 @@ def read_prices(
 
     Examples
     --------
-    >>> import goldvol
     >>> import pathlib, tempfile, goldvol
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "gold.csv")
