@@ -22,6 +22,13 @@ def test_the_payroll_days_of_2015_include_second_fridays_and_a_thursday():
     assert days.day.tolist() == [9, 6, 6, 3, 8, 5, 2, 7, 4, 2, 6, 4]
 
 
+def test_the_payroll_days_are_those_that_the_bureau_of_labor_statistics_scheduled():
+    # From its "Schedule of Releases for the Employment Situation", for October 2021 to November 2022.
+    days = marked("2021-11-01", "2022-12-31", "Payroll day")
+    assert days.month.tolist() == [11, 12, *range(1, 13)]
+    assert days.day.tolist() == [5, 3, 7, 4, 4, 1, 6, 3, 8, 5, 2, 7, 4, 2]
+
+
 def test_a_holidays_neighbours_skip_the_weekend_and_cross_the_year():
     before, after = (
         marked("2015-12-28", "2016-01-25", name) for name in ("Before a holiday", "After a holiday")
