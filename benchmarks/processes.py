@@ -1,4 +1,4 @@
-"""Time and peak memory of a goldvol command, with all the processes that it starts."""
+"""Time and peak memory of a Python command, with all the processes that it starts."""
 
 import os
 import sys
@@ -9,21 +9,25 @@ from pathlib import Path
 
 import psutil
 
+GOLDVOL = ("-m", "goldvol")
 
-def measure(arguments: list[str], folder: Path, caches: Mapping[str, Path]) -> tuple[float, float, float]:
+
+def measure(
+    arguments: list[str], folder: Path, caches: Mapping[str, Path], *, program: tuple[str, str] = GOLDVOL
+) -> tuple[float, float, float]:
     """Wall seconds, processor seconds and peak gigabytes. `caches` are folders by environment variable."""
     environment = os.environ | {name: str(path) for name, path in caches.items()}
     began, peak, processor = time.perf_counter(), 0, {}
-    command = [sys.executable, "-m", "goldvol", *arguments]
+    command = [sys.executable, *program, *arguments]
     child = psutil.Popen(command, cwd=folder, env=environment, stdout=sys.stderr)
     while child.poll() is None:
         with suppress(psutil.Error):
             family = [child, *child.children(recursive=True)]
             peak = max(peak, sum(each.memory_info().rss for each in family))
             processor |= {each.pid: sum(each.cpu_times()[:2]) for each in family}
-        time.sleep(0.1)
+        time.sleep(0.05)
     if child.returncode:
-        sys.exit(f"goldvol {arguments[0]} failed")
+        sys.exit(f"Failed: {' '.join(command)}")
     return time.perf_counter() - began, sum(processor.values()), peak / 1e9
 
 

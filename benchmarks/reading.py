@@ -3,23 +3,20 @@
 The files are simulated ten-second bars in New York time. Give other row counts as arguments.
 """
 
-import subprocess
 import sys
 import tempfile
-import time
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-import psutil
 import pyarrow as pa
 import pyarrow.csv
+from processes import measure
 
 ROWS = (3_500_000, 35_000_000)
 PEER_ROWS = 5_000_000  # beyond this, pandas needs more memory than the benchmark should assume
 BARS_A_DAY = 17 * 360
 DAYS_A_CHUNK = 100
-GOLDVOL = "from goldvol.cli import main; main()"
+MEASURES = ["measures", "--tz", "America/New_York", "-o", "daily.csv"]
 PANDAS = (
     "import sys, pandas; "
     "pandas.read_csv(sys.argv[1], index_col='time', parse_dates=True).tz_localize('America/New_York')"
@@ -47,21 +44,6 @@ def write_bars(path: Path, rows: int) -> None:
             )
 
 
-def measure(*arguments: object) -> tuple[float, float, float]:
-    """Wall seconds, processor seconds and peak gigabytes of a fresh Python process, sampled as it runs."""
-    began, processor, peak = time.perf_counter(), 0.0, 0
-    child = psutil.Popen(
-        [sys.executable, "-c", *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-    )
-    while child.poll() is None:
-        with suppress(psutil.Error):
-            peak, processor = max(peak, child.memory_info().rss), sum(child.cpu_times()[:2])
-        time.sleep(0.01)
-    if child.returncode:
-        raise RuntimeError(child.stderr.read().decode())
-    return time.perf_counter() - began, processor, peak / 1e9
-
-
 def main() -> None:
     print(
         f"{'':18}{'rows':>12}{'file GB':>9}{'wall s':>8}{'CPU s':>8}"
@@ -71,9 +53,9 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "bars.csv")
             write_bars(path, rows)
-            results = {"goldvol measures": measure(GOLDVOL, "measures", path, "--tz", "America/New_York")}
+            results = {"goldvol measures": measure([*MEASURES, path.name], path.parent, {})}
             if rows <= PEER_ROWS:
-                results["pandas read_csv"] = measure(PANDAS, path)
+                results["pandas read_csv"] = measure([path.name], path.parent, {}, program=("-c", PANDAS))
             for name, (wall, processor, peak) in results.items():
                 ratio = f"{processor / results['pandas read_csv'][1]:.2f}" if rows <= PEER_ROWS else ""
                 print(
