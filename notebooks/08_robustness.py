@@ -522,7 +522,7 @@ if len(on_edge):
 # %% [markdown]
 # The [scorecard](#scorecard) asks whether we reproduce a paper in its own design. These verdicts ask whether the conclusion travels, so the two can differ.
 #
-# - Realized GARCH forecasts better than models of daily returns alone. That is the firmest result of the three papers.
+# - Realized GARCH forecasts better than models of daily returns alone. That is the firmest result of the three papers, though the lead shrinks on UTC days and with daily refits.
 # - Change the period first. It overturns the slopes of $S$ and $I$, the fit of Realized GARCH and the gain from other markets' ratios.
 # - Ask when each number became known. A day's lag in open interest takes away part of what the ratios gain.
 # - Read the intervals with the signs. A year or two of forecasts can seldom confirm a gain of one or two percent.
