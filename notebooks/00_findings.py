@@ -81,6 +81,8 @@ figure(protocol_figure(scores), "headline", CAPTION, alt=ALT)
 # Each claim has a criterion with several cases, such as one for each horizon. It is **reproduced** if all of them hold,
 # **partly** reproduced if at least half do, and **not reproduced** otherwise. Code gives the verdicts at every build.
 # We fixed the criteria before the book's results were computed, but not blind: we knew rough estimates of the main tables.
+# A verdict can move with the seed. Over seeds 0 to 3 of the `standard` profile only one did: that WTI's ratios improve gold's forecast
+# is *partly* reproduced with seed 0 and *reproduced* with the other three, because the MSE of a short Markov chain is noisy.
 #
 # Our prices are not the authors', so three kinds of miss are kept apart:
 #

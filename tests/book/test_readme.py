@@ -10,8 +10,8 @@ pytestmark = pytest.mark.book
 
 ROOT = Path(__file__).parents[2]
 README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-# In percentage points. Another processor rounds differently, which sends a Markov chain down another path.
-CHAIN_NOISE = 1.5
+# In percentage points, a little more than the spread between seeds. Another machine may draw other chains.
+FIT_NOISE, GAIN_NOISE = 2.5, 0.3
 
 
 def stated(sentence):
@@ -29,7 +29,7 @@ def test_the_month_ahead_fit_of_gold():
     scores = result("luo_table2", "protocol", "model").query("horizon == 22")
     overlapping, plain = scores.loc["overlapping", "IHM-HAR-M1"], scores.loc["real-time", "HAR-M1"]
     assert stated("explain #% of gold's") == [round(100 * overlapping["published_mz_r2"])]
-    assert stated("We get #% when") == pytest.approx([100 * overlapping["mz_r2"]], abs=CHAIN_NOISE)
+    assert stated("We get #% when") == pytest.approx([100 * overlapping["mz_r2"]], abs=FIT_NOISE)
     assert stated("plain HAR, which gets #%") == [round(100 * plain["mz_r2"])]
 
 
@@ -42,7 +42,7 @@ def test_what_the_stock_market_adds():
 def test_the_race():
     gain = 100 * result("race_headline", "market")["gain"]
     ours = stated("it came #% below for gold and #% above for WTI")
-    assert ours == pytest.approx([gain["gold"], -gain["wti"]], abs=CHAIN_NOISE)
+    assert ours == pytest.approx([gain["gold"], -gain["wti"]], abs=GAIN_NOISE)
 
 
 def test_the_number_of_claims():
