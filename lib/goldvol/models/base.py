@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -94,3 +94,8 @@ def require_positive(values: Floats, name: str, days: pd.Index) -> None:
 
 def day_label(day: object) -> str:
     return f"{day:%Y-%m-%d}" if isinstance(day, pd.Timestamp) else f"row {day}"
+
+
+def normal_log_density(value: float, mean: Floats | float, variance: Floats | float) -> Any:
+    """Written out because SciPy's checks cost more than the sum, and every forecast calls it."""
+    return -0.5 * (np.log(2 * np.pi * variance) + (value - mean) ** 2 / variance)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from goldvol.errors import FitError
-from goldvol.models.base import Fit, Floats, Forecast, column_arrays
+from goldvol.models.base import Fit, Floats, Forecast, column_arrays, normal_log_density
 from goldvol.models.design import (
     Term,
     Training,
@@ -111,7 +111,7 @@ class HarFit:
         else:
             targets = self._simulated_log_targets(history)
             mean, variance = float(targets.mean()), float(targets.var())
-        density = partial(_normal_log_density, mean=mean, variance=variance) if variance > 0 else None
+        density = partial(normal_log_density, mean=mean, variance=variance) if variance > 0 else None
         return Forecast(float(np.exp(mean + variance / 2)), mean, variance, density, self.training.flag)
 
     def _simulated_log_targets(self, history: pd.DataFrame) -> Floats:
@@ -128,7 +128,3 @@ class HarFit:
                 log_rv += slope * np.log(paths[day - term.days : day].mean(axis=0))
             paths[day] = np.exp(log_rv)
         return np.log(paths[known:].mean(axis=0))
-
-
-def _normal_log_density(value: float, *, mean: float, variance: float) -> float:
-    return -0.5 * (math.log(2 * math.pi * variance) + (value - mean) ** 2 / variance)

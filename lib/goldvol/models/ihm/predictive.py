@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from goldvol.models.base import Floats
+from goldvol.models.base import Floats, normal_log_density
 from goldvol.models.design import Term
 from goldvol.models.ihm.priors import Scaling
 from goldvol.models.ihm.sampler import Draws
@@ -31,7 +31,7 @@ class Mixture:
         return float(self.weights @ (self.variances + (self.means - self.mean) ** 2))
 
     def log_density(self, value: float) -> float:
-        terms = np.log(self.weights) + _normal_log_density(value, self.means, self.variances)
+        terms = np.log(self.weights) + normal_log_density(value, self.means, self.variances)
         largest = terms.max()
         return float(largest + math.log(np.exp(terms - largest).sum()))
 
@@ -54,7 +54,7 @@ def observe(draws: Draws, scaling: Scaling, chances: Floats, x: Floats, y: float
     possible = chances > 0
     means, variances = _regime_moments(draws, scaling, x, possible)
     logs = np.full(chances.shape, -np.inf)
-    logs[possible] = np.log(chances[possible]) + _normal_log_density(y, means, variances)
+    logs[possible] = np.log(chances[possible]) + normal_log_density(y, means, variances)
     updated = np.exp(logs - logs.max(axis=1, keepdims=True))
     return updated / updated.sum(axis=1, keepdims=True)
 
@@ -104,7 +104,3 @@ def _regime_moments(draws: Draws, scaling: Scaling, x: Floats, chosen: np.ndarra
     departures = (draws.coefficients @ scaling.regressors(x))[chosen]
     means = x @ scaling.least_squares + scaling.residual_sd * departures
     return means, scaling.residual_sd**2 * draws.variances[chosen]
-
-
-def _normal_log_density(value: float, means: Floats, variances: Floats) -> Floats:
-    return -0.5 * (np.log(2 * math.pi * variances) + (value - means) ** 2 / variances)
