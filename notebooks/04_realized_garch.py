@@ -40,7 +40,8 @@ expect((lead.xs("later", level="sample") > 0).all(), "Realized GARCH leads witho
 say(f"""
 A GARCH model learns about today's variance from one number, the day's return. Does it do better when it also
 sees the day's five-minute returns? [Abounoori and Zabol](cite:abounoorizabol) ask this of gold, and report that
-Realized GARCH fits daily returns better than GARCH, EGARCH and GJR-GARCH, by {published_lead:.1f} in log likelihood.
+Realized GARCH fits daily returns better than GARCH, EGARCH and GJR-GARCH. Its better version leads by
+{published_lead:.1f} in log likelihood.
 
 We find that the answer depends on the sample. On all {len(gold):,} trading days from {gold.index[0]:%B %Y} to
 {gold.index[-1]:%B %Y}, the better Realized GARCH *trails* the best of the three by {-lead["trading days", "full"]:.1f}.
