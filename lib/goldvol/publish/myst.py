@@ -14,7 +14,7 @@ from nbformat.v4 import new_markdown_cell
 from goldvol.errors import GoldvolError
 from goldvol.publish.notebooks import tags
 
-CITATION = re.compile(r"(?<!\\)\[[^\[\]]+\]\(cite:([\w-]+)\)")
+CITATION = re.compile(r"(?<![\\`])\[[^\[\]]+\]\(cite:([\w-]+)\)")
 IN_BRACKETS = re.compile(r"\(\{cite:t\}(`[\w-]+`)\)")
 FENCE = ":" * 6
 
