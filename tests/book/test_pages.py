@@ -23,13 +23,25 @@ CHAPTERS = [page for page in PAGES if page[0].isdigit()]
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 # Stars that follow a number mark significance, and are no markup.
 RAW_MARKUP = re.compile(
-    r"```|:::|\]\(|(?<![\d)*])\*\*\w|\{(cite|ref|eq|doc)\b|\\[a-z]{2,}|\$\w[^$\n]*[_^][^$\n]*\$|\{\w+:\.\d"
+    r"`|:::|\]\(|(?<![\d)*])\*\*\w|\{(cite|ref|eq|doc)\b|\\[a-z]{2,}|\$\w[^$\n]*[_^][^$\n]*\$|\{\w+:\.\d"
 )
 ACCIDENTS = re.compile(r"Traceback \(most|\w+Warning: |np\.float64|\bnan\b|<Figure size|<Axes|dtype: | at 0x")
 WITHOUT = """selector => {
     const article = document.querySelector("article.bd-article").cloneNode(true);
     article.querySelectorAll(selector).forEach(node => node.remove());
     return article.textContent;
+}"""
+NARROWEST_SENTENCE = """() => {
+    const cells = [...document.querySelectorAll("article table.table td:not(:first-child)")];
+    const sentences = cells.filter(cell => cell.innerText.split(" ").length > 8);
+    return Math.min(...sentences.map(cell => cell.offsetWidth));
+}"""
+WASTED_BESIDE_EQUATIONS = """() => {
+    const left = node => node.getBoundingClientRect().left;
+    const boxes = [...document.querySelectorAll("article div.math")];
+    const cut = boxes.filter(box => box.scrollWidth > box.clientWidth + 1);
+    const formula = box => box.querySelector("mjx-itable, mjx-math:not([width])");
+    return Math.max(...cut.map(box => left(formula(box)) - left(box)));
 }"""
 
 
@@ -121,6 +133,8 @@ def test_page_fits_a_phone_in_dark_mode(visit, name):
         page.eval_on_selector("article.bd-article", "article => article.scrollWidth - article.clientWidth")
         <= 1
     )
+    assert page.evaluate(NARROWEST_SENTENCE) > 250
+    assert page.evaluate(WASTED_BESIDE_EQUATIONS) < 20
 
 
 def test_search_finds_bipower(visit):

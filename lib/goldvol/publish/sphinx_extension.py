@@ -1,4 +1,4 @@
-"""What the book adds to Sphinx: its style sheet, and citations written as economists write them."""
+"""What the book adds to Sphinx: its style sheet, tables for phones, and economists' citations."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,6 +8,8 @@ from sphinx.application import Sphinx
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
+
+from goldvol.publish.page_tables import mark_wordy_tables
 
 
 def _round_brackets() -> BracketStyle:
@@ -33,6 +35,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     )
     static = str(Path(__file__).with_name("static"))
     app.connect("config-inited", lambda _, config: config.html_static_path.append(static))
+    app.connect("doctree-resolved", lambda _, page, name: mark_wordy_tables(page))
     app.connect("html-page-context", _drop_live_code, priority=900)
     app.add_css_file("book.css")
     return {"parallel_read_safe": True}
