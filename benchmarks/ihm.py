@@ -18,7 +18,7 @@ from goldvol.models.ihm.posterior import sample_regimes
 from goldvol.models.ihm.priors import Priors
 from goldvol.models.ihm.sampler import CANDIDATE_WEIGHT, Sample, State, cold_start, run
 from goldvol.models.ihm.simulation import Spell, simulate_spells
-from goldvol.studies import luo
+from goldvol.studies.luo import design as luo
 
 DAYS, LONGEST_LAG = 900, 22
 PRIORS = Priors(room=20)

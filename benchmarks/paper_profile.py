@@ -8,9 +8,12 @@ from threadpoolctl import threadpool_limits
 
 from goldvol.models.ihm.chain import Chain
 from goldvol.models.ihm.model import IhmHar
-from goldvol.studies import luo, race, robustness, robustness_luo
-from goldvol.studies.luo_overlap import PLACEBOS
-from goldvol.studies.regimes import PAPER_CHAIN, SWITCHING
+from goldvol.studies.common import robustness
+from goldvol.studies.luo import design as luo
+from goldvol.studies.luo import robustness as robustness_luo
+from goldvol.studies.luo.overlap import PLACEBOS
+from goldvol.studies.luo.regimes import PAPER_CHAIN, SWITCHING
+from goldvol.studies.race import design as race
 
 MIDDLE_SET = "M3"
 PLACEBO_SERIES = 5

@@ -9,12 +9,15 @@ seed = 0
 import pandas as pd
 
 from goldvol.files.shipped import load_published
-from goldvol.publish.page import begin, expect, figure, plain, say, table
-from goldvol.publish.protocol_figure import ALT, CAPTION, protocol_figure
-from goldvol.studies import abounoori_zabol, lu_geng, race, race_scores
-from goldvol.studies.claims.findings import NOT_REPRODUCED, VERDICTS
-from goldvol.studies.claims.scorecard import scorecard
-from goldvol.studies.luo_overlap import protocol_scores
+from goldvol.page import begin, expect, figure, plain, say, table
+from goldvol.page.protocol_figure import ALT, CAPTION, protocol_figure
+from goldvol.studies.abounoori_zabol import design as abounoori_zabol
+from goldvol.studies.common.findings import NOT_REPRODUCED, VERDICTS
+from goldvol.studies.lu_geng import design as lu_geng
+from goldvol.studies.luo.overlap import protocol_scores
+from goldvol.studies.race import design as race
+from goldvol.studies.race import scores as race_scores
+from goldvol.studies.scorecard import scorecard
 
 settings = begin(profile, seed)
 card = scorecard(settings)

@@ -21,10 +21,11 @@ from goldvol.files.shipped import load
 from goldvol.measures import rolls as roll_rule
 from goldvol.measures.jumps import split_jumps
 from goldvol.measures.realized import realized_measures
-from goldvol.publish.page import begin, expect, figure, say, table
-from goldvol.publish.style import COLOURS, PALETTE
-from goldvol.studies import descriptives, lu_geng
-from goldvol.studies.recomputed import recompute
+from goldvol.page import begin, expect, figure, say, table
+from goldvol.page.style import COLOURS, PALETTE
+from goldvol.studies.common import descriptives
+from goldvol.studies.common.recomputed import recompute
+from goldvol.studies.lu_geng import design as lu_geng
 
 settings = begin(profile, seed)
 span = {name: str(day) for name, day in (("start", start), ("end", end)) if day}

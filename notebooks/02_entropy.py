@@ -23,8 +23,8 @@ from goldvol.files.locations import project_root
 from goldvol.files.shipped import load, load_published
 from goldvol.files.sources import sources_present
 from goldvol.measures.entropy import entropy_index, entropy_weights, real_time_entropy_index
-from goldvol.publish.page import begin, expect, figure, say, table
-from goldvol.publish.style import COLOURS, PALETTE
+from goldvol.page import begin, expect, figure, say, table
+from goldvol.page.style import COLOURS, PALETTE
 
 settings = begin(profile, seed)
 INPUTS = {"vix": "VIX", "volume": "Volume", "open_interest": "Open interest", "turnover": "Turnover"}

@@ -25,10 +25,11 @@ from goldvol.evaluation.comparison import newey_west_lags
 from goldvol.files.shipped import load, load_published
 from goldvol.models.design import Term, cascade
 from goldvol.models.har import Har
-from goldvol.publish.page import begin, expect, figure, say, table
-from goldvol.publish.style import COLOURS, PALETTE
-from goldvol.studies import lu_geng, lu_geng_forecasts
-from goldvol.studies.coefficients import coefficient_table
+from goldvol.page import begin, expect, figure, say, table
+from goldvol.page.style import COLOURS, PALETTE
+from goldvol.studies.common.coefficients import coefficient_table
+from goldvol.studies.lu_geng import design as lu_geng
+from goldvol.studies.lu_geng import forecasts as lu_geng_forecasts
 
 settings = begin(profile, seed)
 lags = tuple(lags)

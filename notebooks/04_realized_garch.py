@@ -19,10 +19,10 @@ from statsmodels.tsa.stattools import acf
 from goldvol.files.shipped import load_published
 from goldvol.models.garch import Garch
 from goldvol.models.realized_garch import RealizedGarch
-from goldvol.publish.page import begin, expect, figure, say, table
-from goldvol.publish.style import COLOURS, PALETTE
-from goldvol.studies import abounoori_zabol as study
-from goldvol.studies.egarch_failure import WILD_RATIO, unrestricted_windows
+from goldvol.page import begin, expect, figure, say, table
+from goldvol.page.style import COLOURS, PALETTE
+from goldvol.studies.abounoori_zabol import design as study
+from goldvol.studies.abounoori_zabol.egarch_failure import WILD_RATIO, unrestricted_windows
 
 settings = begin(profile, seed)
 gold = study.sample("gold", start=start, end=end)

@@ -28,9 +28,10 @@ from goldvol.models.ihm.model import IhmHar
 from goldvol.models.ihm.posterior import sample_regimes
 from goldvol.models.ihm.priors import Priors
 from goldvol.models.ihm.simulation import Spell, simulate_spells
-from goldvol.publish.page import begin, expect, figure, say, table
-from goldvol.publish.style import COLOURS, PALETTE
-from goldvol.studies import luo, regimes, short_chains
+from goldvol.page import begin, expect, figure, say, table
+from goldvol.page.style import COLOURS, PALETTE
+from goldvol.studies.luo import design as luo
+from goldvol.studies.luo import regimes, short_chains
 
 settings = begin(profile, seed)
 IHM, IHMC = f"IHM-HAR-{predictor_set}", f"IHMC-HAR-{predictor_set}"

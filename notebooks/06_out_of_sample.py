@@ -21,10 +21,15 @@ from goldvol.evaluation.origins import OVERLAPPING, REAL_TIME
 from goldvol.evaluation.walk_forward import walk_forward
 from goldvol.models.design import Term, cascade
 from goldvol.models.har import Har
-from goldvol.publish.page import begin, expect, figure, say, table
-from goldvol.publish.protocol_figure import ALT, CAPTION, protocol_figure
-from goldvol.publish.style import COLOURS, PALETTE
-from goldvol.studies import abounoori_zabol, lu_geng, lu_geng_forecasts, luo, luo_forecasts, luo_overlap
+from goldvol.page import begin, expect, figure, say, table
+from goldvol.page.protocol_figure import ALT, CAPTION, protocol_figure
+from goldvol.page.style import COLOURS, PALETTE
+from goldvol.studies.abounoori_zabol import design as abounoori_zabol
+from goldvol.studies.lu_geng import design as lu_geng
+from goldvol.studies.lu_geng import forecasts as lu_geng_forecasts
+from goldvol.studies.luo import design as luo
+from goldvol.studies.luo import forecasts as luo_forecasts
+from goldvol.studies.luo import overlap as luo_overlap
 
 settings = begin(profile, seed)
 NAMES = {"mae": "MAE", "mape": "MAPE", "rmse": "RMSE", "theil": "Theil", "mse": "MSE", "qlike": "QLIKE"}

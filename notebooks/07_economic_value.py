@@ -24,11 +24,11 @@ from scipy.optimize import brentq
 
 from goldvol.evaluation.portfolio import Investor, backtest
 from goldvol.files.shipped import load
-from goldvol.publish.page import begin, expect, figure, say, table
-from goldvol.publish.style import COLOURS, PALETTE
-from goldvol.studies import economic_value
-from goldvol.studies.economic_value import CONSTANT, FORESIGHT
-from goldvol.studies.luo import HORIZONS, MARKETS
+from goldvol.page import begin, expect, figure, say, table
+from goldvol.page.style import COLOURS, PALETTE
+from goldvol.studies.luo import economic_value
+from goldvol.studies.luo.design import HORIZONS, MARKETS
+from goldvol.studies.luo.economic_value import CONSTANT, FORESIGHT
 
 settings = begin(profile, seed)
 SPANS = dict(zip(HORIZONS, ["Day", "Week", "Month"], strict=True))

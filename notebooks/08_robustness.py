@@ -18,16 +18,14 @@ from scipy.signal import lfilter
 from goldvol import walk_forward
 from goldvol.evaluation.comparison import newey_west_lags
 from goldvol.files.shipped import load_published
-from goldvol.publish.page import begin, expect, figure, say, table
-from goldvol.publish.specification_curve import specification_curves, tallies
-from goldvol.studies import (
-    lu_geng,
-    robustness,
-    robustness_abounoori_zabol,
-    robustness_lu_geng,
-    robustness_luo,
-)
-from goldvol.studies.lu_geng_forecasts import WINDOW
+from goldvol.page import begin, expect, figure, say, table
+from goldvol.page.specification_curve import specification_curves, tallies
+from goldvol.studies.abounoori_zabol import robustness as robustness_abounoori_zabol
+from goldvol.studies.common import robustness
+from goldvol.studies.lu_geng import design as lu_geng
+from goldvol.studies.lu_geng import robustness as robustness_lu_geng
+from goldvol.studies.lu_geng.forecasts import WINDOW
+from goldvol.studies.luo import robustness as robustness_luo
 
 settings = begin(profile, seed)
 curves = {

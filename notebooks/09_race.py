@@ -22,10 +22,11 @@ from goldvol.evaluation.walk_forward import walk_forward
 from goldvol.measures.schedule import MARKS, marks
 from goldvol.models.calendar_effects import CalendarEffects
 from goldvol.models.extended_har import ExtendedHar
-from goldvol.publish.page import begin, expect, figure, say, table
-from goldvol.publish.style import COLOURS, PALETTE
-from goldvol.studies import race, race_scores
-from goldvol.studies.race import CANDIDATE, HOPED_GAIN, MARKETS
+from goldvol.page import begin, expect, figure, say, table
+from goldvol.page.style import COLOURS, PALETTE
+from goldvol.studies.race import design as race
+from goldvol.studies.race import scores as race_scores
+from goldvol.studies.race.design import CANDIDATE, HOPED_GAIN, MARKETS
 
 settings = begin(profile, seed)
 course = race.Course(split=split, end=end, window=window)

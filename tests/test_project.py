@@ -15,7 +15,18 @@ import goldvol
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "lib" / "goldvol"
-LAYERS = ["errors", "files compute", "measures", "derive models", "evaluation", "studies", "publish", "cli"]
+LAYERS = [
+    "errors aliases",
+    "files compute",
+    "measures",
+    "derive models",
+    "evaluation",
+    "studies",
+    "page",
+    "publish",
+    "own_data",
+    "cli",
+]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer.split()}
 
 

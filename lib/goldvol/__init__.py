@@ -1,10 +1,14 @@
 """Forecasting gold and oil volatility: realized measures, models, and honest out-of-sample evaluation."""
 
+import sys
 from importlib import import_module
 from importlib.metadata import version
 from typing import Any
 
+from goldvol.aliases import OldModules
+
 __version__ = version("goldvol")
+sys.meta_path.append(OldModules())
 
 # Loaded on first use, so that a worker or a command pays only for the libraries that it needs.
 _PUBLIC = {
@@ -31,10 +35,10 @@ _PUBLIC = {
     "evaluation.portfolio": ("Investor", "backtest"),
     "compute.runner": ("Runner",),
     "derive.tables": ("derive_data",),
-    "studies.simulated_market": ("simulate_market",),
+    "own_data.simulated_market": ("simulate_market",),
     "publish.build": ("build",),
     "publish.notebooks": ("copy_notebooks",),
-    "publish.report": ("report",),
+    "own_data.report": ("report",),
     "errors": ("GoldvolError", "InputError", "FitError", "DataWarning"),
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names}

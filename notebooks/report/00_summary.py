@@ -12,11 +12,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from goldvol.publish.page import begin, figure, say, table
-from goldvol.publish.report_page import extension_verdict, horizon_names, say_skipped, variance_digits
-from goldvol.publish.style import COLOURS
-from goldvol.studies.own_data import forecasts as study
-from goldvol.studies.own_data.sample import LONGEST_WINDOW, Sample
+from goldvol.own_data import forecasts as study
+from goldvol.own_data.report_page import extension_verdict, horizon_names, say_skipped, variance_digits
+from goldvol.own_data.sample import LONGEST_WINDOW, Sample
+from goldvol.page import begin, figure, say, table
+from goldvol.page.style import COLOURS
 
 settings = begin(profile, seed)
 sample = Sample.load(sample_file)

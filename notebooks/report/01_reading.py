@@ -11,8 +11,8 @@ window = None
 import matplotlib.pyplot as plt
 import pandas as pd
 
-from goldvol.publish.page import begin, figure, say, table
-from goldvol.studies.own_data.sample import Sample
+from goldvol.own_data.sample import Sample
+from goldvol.page import begin, figure, say, table
 
 settings = begin(profile, seed)
 sample = Sample.load(sample_file)

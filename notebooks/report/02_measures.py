@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 from statsmodels.tsa.stattools import acf
 
-from goldvol.publish.page import begin, figure, say, table
-from goldvol.publish.report_page import log_variance_axis, say_skipped, variance_digits
-from goldvol.publish.style import COLOURS
-from goldvol.studies.own_data.models import Skipped
-from goldvol.studies.own_data.sample import Sample
+from goldvol.own_data.models import Skipped
+from goldvol.own_data.report_page import log_variance_axis, say_skipped, variance_digits
+from goldvol.own_data.sample import Sample
+from goldvol.page import begin, figure, say, table
+from goldvol.page.style import COLOURS
 
 settings = begin(profile, seed)
 sample = Sample.load(sample_file)

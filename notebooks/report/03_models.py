@@ -12,12 +12,12 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 from goldvol.errors import FitError, InputError
-from goldvol.publish.page import begin, figure, say, table
-from goldvol.publish.report_page import horizon_names, log_variance_axis, say_skipped
-from goldvol.publish.style import COLOURS, PALETTE
-from goldvol.studies.coefficients import coefficient_table
-from goldvol.studies.own_data import models as study
-from goldvol.studies.own_data.sample import Sample
+from goldvol.own_data import models as study
+from goldvol.own_data.report_page import horizon_names, log_variance_axis, say_skipped
+from goldvol.own_data.sample import Sample
+from goldvol.page import begin, figure, say, table
+from goldvol.page.style import COLOURS, PALETTE
+from goldvol.studies.common.coefficients import coefficient_table
 
 settings = begin(profile, seed)
 sample = Sample.load(sample_file)

@@ -10,11 +10,11 @@ window = None
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 
-from goldvol.publish.page import begin, figure, say, table
-from goldvol.publish.report_page import log_variance_axis, say_skipped
-from goldvol.publish.style import COLOURS, PALETTE
-from goldvol.studies.own_data import models as study
-from goldvol.studies.own_data.sample import Sample
+from goldvol.own_data import models as study
+from goldvol.own_data.report_page import log_variance_axis, say_skipped
+from goldvol.own_data.sample import Sample
+from goldvol.page import begin, figure, say, table
+from goldvol.page.style import COLOURS, PALETTE
 
 settings = begin(profile, seed)
 sample = Sample.load(sample_file)

@@ -11,12 +11,12 @@ window = None
 import matplotlib.pyplot as plt
 
 from goldvol.evaluation.losses import daily_losses
-from goldvol.publish.page import begin, figure, say, table
-from goldvol.publish.report_page import extension_verdict, horizon_names, listed, say_skipped
-from goldvol.publish.style import COLOURS
-from goldvol.studies.own_data import forecasts as study
-from goldvol.studies.own_data.models import GARCH_FAMILY
-from goldvol.studies.own_data.sample import Sample
+from goldvol.own_data import forecasts as study
+from goldvol.own_data.models import GARCH_FAMILY
+from goldvol.own_data.report_page import extension_verdict, horizon_names, listed, say_skipped
+from goldvol.own_data.sample import Sample
+from goldvol.page import begin, figure, say, table
+from goldvol.page.style import COLOURS
 
 settings = begin(profile, seed)
 sample = Sample.load(sample_file)

@@ -12,7 +12,8 @@ from click.testing import CliRunner
 import goldvol
 from goldvol.cli import main
 from goldvol.files.locations import project_root
-from goldvol.publish import page, report
+from goldvol.own_data import report
+from goldvol.page import elements as page
 
 AWKWARD = ["=1+1", "$a$ {b} <script>x()</script>", "it's `c` **d** [e](f) \\(g\\)"]
 SYMBOL = "=GC $1$ <b>"

@@ -23,7 +23,7 @@ seed = 0
 
 # %% tags=["hide-input"]
 from goldvol.files.shipped import load
-from goldvol.publish.page import begin, expect, table
+from goldvol.page import begin, expect, table
 
 begin(profile, seed)
 total = load("numbers").sum().to_frame().T

@@ -3,9 +3,9 @@ import pytest
 
 from goldvol.errors import GoldvolError
 from goldvol.files.shipped import load_published
-from goldvol.studies.claims import lu_geng
-from goldvol.studies.claims.findings import Finding
-from goldvol.studies.claims.scorecard import STUDIES, graded
+from goldvol.studies.common.findings import Finding
+from goldvol.studies.lu_geng import claims as lu_geng
+from goldvol.studies.scorecard import STUDIES, graded
 
 LEDGER = load_published("claims")
 

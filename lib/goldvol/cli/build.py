@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
+from goldvol.compute.settings import PROFILES
 from goldvol.publish.build import build
-from goldvol.studies.settings import PROFILES
 
 
 @click.command("build")

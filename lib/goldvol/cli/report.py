@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from goldvol.cli.options import daily_options, day_options, file_options, price_options, second_file_options
-from goldvol.publish.report import DEFAULT_FOLDER, report
-from goldvol.studies.settings import PROFILES
+from goldvol.compute.settings import PROFILES
+from goldvol.own_data.report import DEFAULT_FOLDER, report
 
 FILE = click.Path(path_type=Path)
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from goldvol.studies.simulated_market import simulate_market
+from goldvol.own_data.simulated_market import simulate_market
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 

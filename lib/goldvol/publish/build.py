@@ -8,6 +8,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from goldvol.compute.runner import Runner
+from goldvol.compute.settings import Settings
 from goldvol.compute.workers import connect
 from goldvol.files.locations import derived_tables, project_root
 from goldvol.publish.execution import Tell, execute
@@ -18,7 +19,6 @@ from goldvol.publish.placeholders import labels_named_in, linked_labels, placeho
 from goldvol.publish.rendering import Book, render
 from goldvol.publish.reuse import StoredOutputs
 from goldvol.publish.status import status_page
-from goldvol.studies.settings import Settings
 
 # The longest chapter starts first. Those without the IHM sampler run beside it, so that two chapters do not
 # compile it at once, and those that draw on others' results come last.

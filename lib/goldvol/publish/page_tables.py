@@ -4,7 +4,7 @@ import html
 
 from docutils import nodes
 
-from goldvol.publish.tables import LONG_TEXT
+from goldvol.page.tables import LONG_TEXT
 
 
 def mark_wordy_tables(page: nodes.Element) -> None:

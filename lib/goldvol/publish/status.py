@@ -10,7 +10,7 @@ from nbformat import NotebookNode
 
 from goldvol.compute.fingerprint import NUMERICAL_LIBRARIES
 from goldvol.files.locations import derived_tables, published_tables
-from goldvol.publish.text import plain
+from goldvol.page.text import plain
 
 PACKAGES = ("goldvol", *NUMERICAL_LIBRARIES, "seaborn", "jupyter-book", "jupytext", "papermill")
 

@@ -16,7 +16,7 @@ from goldvol.errors import GoldvolError
 from goldvol.evaluation.walk_forward import PROTOCOLS, walk_forward
 from goldvol.models.ihm.chain import Chain
 from goldvol.models.ihm.model import IhmHar
-from goldvol.studies import luo
+from goldvol.studies.luo import design as luo
 
 distributed = pytest.importorskip("distributed")
 

@@ -1,0 +1,167 @@
+"""Build a short book on a user's own data, from notebooks that run and render as the chapters do."""
+
+import inspect
+import os
+import tempfile
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+from nbformat import NotebookNode
+
+from goldvol.compute.runner import Runner
+from goldvol.compute.settings import Settings
+from goldvol.errors import InputError
+from goldvol.files.daily import read_daily
+from goldvol.files.locations import project_root
+from goldvol.files.prices import read_prices
+from goldvol.files.reading.summary import aligned
+from goldvol.files.writing import refuse_to_replace
+from goldvol.measures.realized import measure_days
+from goldvol.own_data.reading import read_sample
+from goldvol.own_data.sample import SHORTEST_WINDOW
+from goldvol.publish.build import teller
+from goldvol.publish.execution import Tell, execute
+from goldvol.publish.output import check_folder, deliver
+from goldvol.publish.rendering import Book, render
+
+Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+DEFAULT_FOLDER = "goldvol-report"
+SAMPLE_FILE = "sample.json"
+# The longest starts first, and the summary, which draws on it, last.
+ORDER = ("05_forecasts", "01_reading", "02_measures", "03_models", "04_regimes", "00_summary")
+
+
+def report(
+    paths: Paths,
+    *,
+    daily: Paths = (),
+    regressors: str | Iterable[str] = (),
+    index: str | Iterable[str] = (),
+    out: str | Path = DEFAULT_FOLDER,
+    window: int | None = None,
+    profile: str = "standard",
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: bool = True,
+    daily_options: Mapping[str, Any] | None = None,
+    **options: Any,
+) -> Path:
+    """Analyse your own data, write the result to `out` as a short book, and return its first page.
+
+    What the data cannot support is skipped, and the book says why. `out` changes only once everything has
+    worked.
+
+    Parameters
+    ----------
+    paths
+        Intraday prices, or daily realized measures with a column ``rv``. A daily file among intraday ones
+        counts as one of `daily`.
+    daily
+        Further daily series. Volume and open interest add the speculation and hedge ratios.
+    regressors, index
+        Daily columns to add to HAR, each by itself or as one real-time entropy index.
+    window
+        The days on which each forecast is estimated. By default 500, or fewer if the sample is short.
+    profile
+        ``"quick"``, ``"standard"`` or ``"paper"``: the amount of computation.
+    jobs
+        Cores to use; all of them by default.
+    daily_options
+        Options of `read_daily` for the files in `daily`.
+    options
+        Options of `read_prices`, `measure_days` and `read_daily` for the files in `paths`.
+    """
+    files, beside, folder, tell = _paths(paths), _paths(daily), Path(out), teller(progress)
+    settings = Settings(profile, seed, Runner.from_environment() if jobs is None else Runner(jobs))
+    _refuse_unknown(options, read_prices, measure_days, read_daily)
+    _refuse_unknown(daily_options or {}, read_daily)
+    if seed < 0:
+        raise InputError(f"The seed must not be negative; it is {seed}.")
+    if window is not None and window < SHORTEST_WINDOW:
+        raise InputError(f"--window must be at least {SHORTEST_WINDOW} days; it is {window}.")
+    _check_destination(folder, files + beside)
+
+    sample = read_sample(
+        files,
+        daily=beside,
+        regressors=_names(regressors),
+        index=_names(index),
+        options=options,
+        daily_options=daily_options,
+        progress=progress,
+    )
+    for facts in sample.files:
+        tell(f"{aligned(facts)}\n")
+    for doubt in sample.doubts:
+        tell(f"Warning: {doubt}")
+    tell(f"Analysing {len(sample.measures):,} trading days")
+    content = sample.to_json().encode()
+    notebooks = _run_notebooks(content, window, settings, tell)
+    tell("Rendering the report")
+    made = render(_book(notebooks))
+    made |= dict.fromkeys((f"notebooks/{SAMPLE_FILE}", f"html/notebooks/{SAMPLE_FILE}"), content)
+    deliver(made, folder, inputs=files + beside)
+    return folder / "html" / "index.html"
+
+
+def _paths(paths: Paths) -> list[Path]:
+    return [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
+
+
+def _names(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _refuse_unknown(options: Mapping[str, Any], *functions: Callable[..., Any]) -> None:
+    known = {name for function in functions for name in list(inspect.signature(function).parameters)[1:]}
+    for name in options.keys() - known:
+        raise InputError(f"There is no option {name!r}. Choose from: {', '.join(sorted(known))}.")
+
+
+def _check_destination(folder: Path, inputs: list[Path]) -> None:
+    """Refuse now what would otherwise be refused after the work."""
+    if (folder / "html" / "reference" / "status.html").exists():
+        raise InputError(f"{folder} holds the book itself. Choose another folder with --out.")
+    check_folder(folder)
+    refuse_to_replace(folder / "results" / "daily_measures.csv", inputs)
+    nearest = next(place for place in (folder.resolve(), *folder.resolve().parents) if place.exists())
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"{nearest} cannot be written to. Choose another folder with --out.")
+
+
+def _run_notebooks(
+    sample: bytes, window: int | None, settings: Settings, tell: Tell
+) -> dict[str, NotebookNode]:
+    sources = {name: project_root() / "notebooks" / "report" / f"{name}.py" for name in ORDER}
+    jobs = settings.runner.jobs
+    environment = {"GOLDVOL_STRICT": "1", "GOLDVOL_JOBS": str(max(1, jobs // 2)), "GOLDVOL_SCHEDULER": ""}
+    with tempfile.TemporaryDirectory(prefix="goldvol-") as scratch:
+        (path := Path(scratch, SAMPLE_FILE)).write_bytes(sample)
+        parameters = {
+            "profile": settings.profile,
+            "seed": settings.seed,
+            "sample_file": str(path),
+            "window": window,
+        }
+        notebooks = dict(execute(sources, parameters, environment=environment, side_by_side=jobs, tell=tell))
+    # So that a notebook, run again beside its sample, repeats its page.
+    for notebook in notebooks.values():
+        notebook.cells[1].source = notebook.cells[1].source.replace("window = None", f"window = {window}")
+    return dict(sorted(notebooks.items()))
+
+
+def _book(notebooks: Mapping[str, NotebookNode]) -> Book:
+    chapters = [{"file": name} for name in notebooks if not name.startswith("00")]
+    toc = {
+        "format": "jb-book",
+        "root": "index",
+        "parts": [{"numbered": 1, "chapters": chapters}, {"chapters": [{"file": "references"}]}],
+    }
+    pages = {
+        "references.bib": (project_root() / "book" / "references.bib").read_bytes(),
+        "references.md": b"# References\n\n```{bibliography}\n```\n",
+    }
+    config = {"title": "Volatility report", "author": "goldvol report", "copyright": ""}
+    return Book(notebooks, yaml.safe_dump(toc), pages, config=config)

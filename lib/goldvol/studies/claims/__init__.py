@@ -1,1 +1,0 @@
-"""The papers' claims, judged against our results."""

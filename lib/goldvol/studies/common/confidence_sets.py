@@ -1,0 +1,26 @@
+"""Model confidence sets for each panel of a table of forecasts, computed side by side and cached."""
+
+import pandas as pd
+
+from goldvol.compute.settings import Settings
+from goldvol.evaluation.comparison import model_confidence_set
+from goldvol.evaluation.losses import KEYS, daily_losses
+
+
+def bootstrap_draws(settings: Settings) -> int:
+    return settings.choose(quick=1000, standard=10_000, paper=10_000)
+
+
+def p_values(forecasts: pd.DataFrame, settings: Settings, *, loss: str = "qlike") -> pd.Series:
+    """Each model's p-value among those of its protocol and horizon, indexed by the three."""
+    panels = dict(iter(forecasts.groupby(["protocol", "horizon"], sort=False)))
+    tasks = [
+        (daily_losses(rows, loss=loss), horizon, bootstrap_draws(settings), settings.seed)
+        for (_, horizon), rows in panels.items()
+    ]
+    found = settings.runner.map(_p_values, tasks, label="confidence sets")
+    return pd.concat(dict(zip(panels, found, strict=True)), names=KEYS)
+
+
+def _p_values(losses: pd.DataFrame, horizon: int, draws: int, seed: int) -> pd.Series:
+    return model_confidence_set(losses, horizon=horizon, draws=draws, seed=seed)

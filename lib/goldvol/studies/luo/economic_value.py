@@ -1,0 +1,180 @@
+"""Luo et al.'s Tables 3 and 4: what their 15 forecasts earn, and how much of it is luck, leverage or cost."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from goldvol.compute.settings import Settings
+from goldvol.evaluation.origins import REAL_TIME
+from goldvol.evaluation.portfolio import Backtest, Investor, backtest
+from goldvol.files.shipped import load, load_published
+from goldvol.studies.luo import design as luo
+from goldvol.studies.luo.forecasts import grid
+
+RISK_AVERSIONS = (1, 10)
+MEAN_DAYS = 256
+PLAIN_HAR = "HAR-M1"
+CONSTANT, FORESIGHT = "Constant variance", "Perfect foresight"
+PUBLISHED_TABLES = {"wti": "luo_table3", "gold": "luo_table4"}
+KEYS = ["market", "protocol", "horizon"]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The forecasts of one market, protocol and horizon, and the investor who trades on them.
+
+    Beside the models, `forecasts` holds two yardsticks: the mean target of the first two thirds of the
+    sample, and the target itself.
+    """
+
+    returns: pd.Series
+    forecasts: pd.DataFrame
+    horizon: int
+    investor: Investor
+
+    @property
+    def models(self) -> list[str]:
+        return [name for name in self.forecasts if name not in (CONSTANT, FORESIGHT)]
+
+    def invest(self, **changes: Any) -> Backtest:
+        """Run the strategies; `changes` are fields of `Investor`."""
+        investor = replace(self.investor, **changes)
+        return backtest(self.returns, self.forecasts, horizon=self.horizon, investor=investor)
+
+
+Panels = dict[tuple[str, str, int], Panel]
+
+
+def panel(daily: pd.DataFrame, made: pd.DataFrame, *, mean_days: int = MEAN_DAYS) -> Panel:
+    """Lay out `made`, the forecasts of one protocol and horizon on the sample `daily`, for trading."""
+    made = made.dropna(subset="realized")
+    horizon = int(made["horizon"].iloc[0])
+    forecasts = made.pivot(index="origin", columns="model", values="forecast")[made["model"].unique()]
+    forecasts[CONSTANT] = luo.benchmark(daily, (horizon,))[horizon]
+    forecasts[FORESIGHT] = made.groupby("origin")["realized"].first()
+    investor = Investor(mean_days=mean_days, risk_free=mean_yield(daily.loc[forecasts.index[0] :].index))
+    return Panel(daily["ret"], forecasts, horizon, investor)
+
+
+def panels(settings: Settings, *, mean_days: int = MEAN_DAYS, **sample: Any) -> Panels:
+    """Every `panel` of the paper's grid, by market, protocol and horizon; `sample` goes to `luo.sample`."""
+    found = {}
+    for market in luo.MARKETS:
+        daily = luo.sample(market, **sample)
+        for (protocol, horizon), made in grid(market, settings, **sample).groupby(KEYS[1:], sort=False):
+            found[market, protocol, horizon] = panel(daily, made, mean_days=mean_days)
+    return found
+
+
+def mean_yield(days: pd.DatetimeIndex) -> float:
+    """The five-year Treasury yield in percent, with each of `days` taking its month's mean."""
+    return float(load("yields").set_index("month").loc[days.strftime("%Y-%m"), "mean_yield"].mean())
+
+
+def least_squares(model: str) -> str:
+    """The model with the same predictors and no regimes: the benchmark of the paper's EV1."""
+    return f"HAR-{model.rsplit('-', 1)[1]}"
+
+
+def economic_tables(settings: Settings, cases: Panels | None = None) -> pd.DataFrame:
+    """Tables 3 (WTI) and 4 (gold) under both protocols, with the paper's values as ``published_*``.
+
+    `ret`, `ev1` and `ev2` are in percent a year. `sharpe` keeps the interest in the mean, as the paper's
+    appears to, and `excess_sharpe` is the usual ratio. Leverage, turnover and the worst period follow.
+    The default `cases` are the paper's `panels`.
+    """
+    ours = _over_panels(_outcomes, cases or panels(settings), settings)
+    published = pd.concat({m: load_published(name) for m, name in PUBLISHED_TABLES.items()}, names=["market"])
+    published = published.droplevel(-1).set_index(["horizon", "gamma", "model"], append=True)
+    return ours.join(published.drop(columns="note").add_prefix("published_"), on=published.index.names)
+
+
+def fee_intervals(settings: Settings, cases: Panels | None = None) -> pd.DataFrame:
+    """Fees with 95% block-bootstrap intervals: ``gamma, model, benchmark, fee, lower, upper`` for each panel.
+
+    IHM and IHMC meet the same predictors by least squares. HAR-M2 to HAR-M5 and perfect foresight meet
+    HAR-M1, which itself meets the constant variance.
+    """
+    return _over_panels(
+        _intervals, cases or panels(settings), settings, bootstrap_draws(settings), settings.seed
+    )
+
+
+def bootstrap_draws(settings: Settings) -> int:
+    return settings.choose(quick=200, standard=1000, paper=10_000)
+
+
+def frictions(settings: Settings, cases: Panels, *, cap: float, cost: float) -> pd.DataFrame:
+    """Real-time outcomes at a risk aversion of one, with and without a `cap` and a `cost` in basis points.
+
+    The columns are those of `economic_tables`, with `capped` and `costly`.
+    """
+    real_time = {key: each for key, each in cases.items() if REAL_TIME in key}
+    return _over_panels(_with_frictions, real_time, settings, cap, cost)
+
+
+def equally_sized(case: Panel) -> Panel:
+    """Scale each forecast so that its mean absolute position is HAR-M1's, which leaves only its timing.
+
+    The factors use the whole evaluation period: this is a diagnosis, not a strategy.
+    """
+    size = case.invest().performance()["leverage"]
+    return replace(case, forecasts=case.forecasts * size / size[PLAIN_HAR])
+
+
+def with_rolls(wti: Panel) -> Panel:
+    """WTI with the jumps between contracts put back into its returns, as an unadjusted series has them."""
+    gaps = load("wti_rolls")["ret"].reindex(wti.returns.index, fill_value=0.0)
+    return replace(wti, returns=wti.returns + gaps)
+
+
+def _over_panels(
+    function: Callable[..., pd.DataFrame],
+    cases: Panels,
+    settings: Settings,
+    *arguments: Any,
+) -> pd.DataFrame:
+    tables = settings.runner.map(
+        function, [(each, *arguments) for each in cases.values()], label="portfolios"
+    )
+    return pd.concat(dict(zip(cases, tables, strict=True)), names=KEYS).droplevel(-1).reset_index()
+
+
+def _outcomes(case: Panel) -> pd.DataFrame:
+    return pd.concat(_outcome(case, gamma) for gamma in RISK_AVERSIONS)
+
+
+def _with_frictions(case: Panel, cap: float, cost: float) -> pd.DataFrame:
+    return pd.concat(
+        _outcome(case, 1, cap=cap if capped else math.inf, cost=cost * costly).assign(
+            capped=capped, costly=costly
+        )
+        for capped in (False, True)
+        for costly in (False, True)
+    )
+
+
+def _outcome(case: Panel, gamma: int, **constraints: float) -> pd.DataFrame:
+    result = case.invest(risk_aversion=gamma, **constraints)
+    names = {"mean_return": "ret", "sharpe_with_interest": "sharpe", "sharpe": "excess_sharpe"}
+    table = result.performance().rename(columns=names).loc[case.models]
+    table["ev1"] = result.fees({model: least_squares(model) for model in case.models})
+    table["ev2"] = result.fees(PLAIN_HAR)
+    table = table.rename_axis("model").reset_index().assign(gamma=gamma)
+    first = ["gamma", "model", "ret", "sharpe", "excess_sharpe", "ev1", "ev2"]
+    return table[[*first, *table.columns.drop(first)]]
+
+
+def _intervals(case: Panel, draws: int, seed: int) -> pd.DataFrame:
+    pairs = {name: PLAIN_HAR if name == least_squares(name) else least_squares(name) for name in case.models}
+    pairs |= {PLAIN_HAR: CONSTANT, FORESIGHT: PLAIN_HAR}
+    tables = {
+        gamma: case.invest(risk_aversion=gamma)
+        .fee_intervals(pairs, draws=draws, seed=seed)
+        .assign(benchmark=list(pairs.values()))[["benchmark", "fee", "lower", "upper"]]
+        for gamma in RISK_AVERSIONS
+    }
+    return pd.concat(tables, names=["gamma", "model"]).reset_index()

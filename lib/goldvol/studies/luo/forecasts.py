@@ -1,0 +1,110 @@
+"""Luo et al.'s forecast grid and their Tables 1 and 2, under both protocols."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from goldvol.compute.settings import Settings
+from goldvol.errors import InputError
+from goldvol.evaluation.losses import KEYS, plain_forecasts, score_table
+from goldvol.evaluation.origins import REAL_TIME
+from goldvol.evaluation.walk_forward import PROTOCOLS, walk_forward
+from goldvol.files.shipped import load_published
+from goldvol.models.base import Model
+from goldvol.models.har import Har
+from goldvol.models.ihm.model import IhmHar
+from goldvol.studies.common import confidence_sets
+from goldvol.studies.luo import design as luo
+from goldvol.studies.luo.regimes import chain_for
+
+SCORES = ("mz_r2", "mse", "qlike", "p_stat", "log_score")
+PUBLISHED_TABLES = {"wti": "luo_table1", "gold": "luo_table2"}
+
+
+def models(
+    market: str,
+    settings: Settings,
+    *,
+    sets: tuple[str, ...] = luo.PREDICTOR_SETS,
+    variants: tuple[str, ...] = luo.VARIANTS,
+    lags: tuple[int, ...] = luo.LAGS,
+    iterated: bool = False,
+) -> dict[str, Model]:
+    """Each predictor set by least squares, IHM and IHMC, named and ordered as in the paper's tables."""
+    if not set(variants) <= set(luo.VARIANTS):
+        raise InputError(f"The variants are {', '.join(luo.VARIANTS)}; you asked for {', '.join(variants)}.")
+    named: dict[str, Model] = {}
+    for name in sets:
+        terms, chain = luo.predictors(name, market, lags=lags), chain_for(settings)
+        estimators: dict[str, Model] = {
+            "HAR": Har(terms, iterated=iterated),
+            "IHM-HAR": IhmHar(terms, switching="all", chain=chain, iterated=iterated),
+            "IHMC-HAR": IhmHar(terms, switching="variance", chain=chain, iterated=iterated),
+        }
+        named |= {f"{variant}-{name}": estimators[variant] for variant in variants}
+    return named
+
+
+def refit_interval(settings: Settings, predictor_set: str) -> int:
+    """The days between refits. M1 is always refitted daily, because an old fit hides the overlap.
+
+    A longer interval would cost more: each forecast filters the regime through the days since the fit.
+    """
+    return 1 if predictor_set == "M1" else thinned_refits(settings)
+
+
+def thinned_refits(settings: Settings) -> int:
+    return settings.choose(quick=5, standard=1, paper=1)
+
+
+def forecasts(
+    daily: pd.DataFrame, named: Mapping[str, Model], settings: Settings, **options: Any
+) -> pd.DataFrame:
+    """Forecasts of the last third of `daily` from a rolling window, with the plain ``exp(log_mean)``.
+
+    `options` go to `walk_forward`. The default is every horizon and both protocols, from one chain of fits.
+    """
+    design = {"horizon": luo.HORIZONS, "window": luo.window(daily), "protocol": PROTOCOLS, **options}
+    return plain_forecasts(walk_forward(daily, named, seed=settings.seed, runner=settings.runner, **design))
+
+
+def grid(
+    market: str, settings: Settings, *, sets: tuple[str, ...] = luo.PREDICTOR_SETS, **sample: Any
+) -> pd.DataFrame:
+    """`forecasts` by the paper's 15 models for one market; `sample` goes to `luo.sample`."""
+    daily = luo.sample(market, **sample)
+    tables = [
+        forecasts(
+            daily,
+            models(market, settings, sets=(name,)),
+            settings,
+            refit_every=refit_interval(settings, name),
+        )
+        for name in sets
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def scores(
+    market: str, settings: Settings, *, sets: tuple[str, ...] = luo.PREDICTOR_SETS, **sample: Any
+) -> pd.DataFrame:
+    """Table 1 (WTI) or 2 (gold) under both protocols, beside the published values.
+
+    `mse_p` and `qlike_p` are p-values of the confidence set among the models of one protocol and horizon.
+    """
+    made = grid(market, settings, sets=sets, **sample)
+    table = score_table(made, scores=SCORES, benchmark=luo.benchmark(luo.sample(market, **sample)))
+    # At one day the protocols coincide, so one set serves both.
+    distinct = made[(made["protocol"] == REAL_TIME) | (made["horizon"] > 1)]
+    keys = table[KEYS].assign(protocol=table["protocol"].where(table["horizon"] > 1, REAL_TIME))
+    for loss in ("mse", "qlike"):
+        tested = confidence_sets.p_values(distinct, settings, loss=loss)
+        table[f"{loss}_p"] = keys.join(tested, on=KEYS)["p_value"]
+    return beside_published(table, market)
+
+
+def beside_published(table: pd.DataFrame, market: str) -> pd.DataFrame:
+    """Add the paper's scores for each row's model and horizon, in columns that start with ``published_``."""
+    published = load_published(PUBLISHED_TABLES[market]).drop(columns="note").set_index(["model", "horizon"])
+    return table.join(published.add_prefix("published_"), on=["model", "horizon"])

@@ -1,0 +1,102 @@
+"""The regimes of Luo et al.'s Figures 1 and 2, and the chain lengths of each profile."""
+
+from typing import Any, Literal
+
+import pandas as pd
+
+from goldvol.compute.settings import Settings
+from goldvol.files.shipped import load_published
+from goldvol.models.ihm.chain import Chain
+from goldvol.models.ihm.model import IhmHar
+from goldvol.models.ihm.posterior import Posterior, pool, sample_chain
+from goldvol.models.ihm.priors import Priors
+from goldvol.studies.luo import design as luo
+
+PAPER_CHAIN = Chain(burn=5000, draws=10_000, carried_burn=0, carried_draws=0)
+SWITCHING: dict[str, Literal["all", "variance"]] = {"IHM-HAR": "all", "IHMC-HAR": "variance"}
+OTHER_PRIORS = {
+    "Less sticky": Priors(stickiness=(1, 1)),
+    "Much stickier": Priors(stickiness=(1000, 1)),
+    "More regimes": Priors(top_concentration=(5, 1)),
+    "Regimes alike": Priors(spread=0.1, variance_shape=10),
+    "Regimes far apart": Priors(spread=10, variance_shape=1.5),
+    "Room for 20": Priors(room=20),
+}
+
+
+def chain_for(settings: Settings) -> Chain:
+    """The chain for out-of-sample forecasts: carried between origins, except in the ``paper`` profile."""
+    return settings.choose(
+        quick=Chain(burn=150, draws=30, carried_burn=2, carried_draws=6),
+        standard=Chain(burn=600, draws=100, carried_burn=8, carried_draws=32),
+        paper=PAPER_CHAIN,
+    )
+
+
+def full_chain(settings: Settings) -> Chain:
+    """The paper's chain, or a fifth of it in the ``quick`` profile."""
+    shortened = Chain(burn=1000, draws=2000, carried_burn=0, carried_draws=0)
+    return settings.choose(quick=shortened, standard=PAPER_CHAIN, paper=PAPER_CHAIN)
+
+
+def posteriors(
+    settings: Settings, *, predictor_set: str = "M5", **sample: Any
+) -> dict[tuple[str, str], Posterior]:
+    """The one-day models on the whole sample, by market and model name; `sample` goes to `luo.sample`."""
+    chains = settings.choose(quick=2, standard=3, paper=8)
+    keys, tasks = [], []
+    for market in luo.MARKETS:
+        daily = luo.sample(market, **sample)
+        for variant, switching in SWITCHING.items():
+            model = IhmHar(luo.predictors(predictor_set, market), switching, full_chain(settings))
+            keys.append((market, f"{variant}-{predictor_set}"))
+            tasks += [(daily, model, 1, settings.seed, number) for number in range(chains)]
+    done = settings.runner.map(sample_chain, tasks, label="regimes")
+    return {key: pool(done[i * chains : (i + 1) * chains]) for i, key in enumerate(keys)}
+
+
+def describe(posterior: Posterior) -> dict[str, float]:
+    """The posterior mean numbers of regimes and switches, the stickiness, and how many breaks there are."""
+    means = posterior.draws[["regimes", "switches", "stickiness"]].mean()
+    return {
+        **means.to_dict(),
+        "most_regimes": posterior.draws["regimes"].max(),
+        "breaks": len(posterior.breaks()),
+        "strongest": posterior.break_strength.max(),
+    }
+
+
+def named_periods(found: dict[tuple[str, str], Posterior]) -> pd.DataFrame:
+    """Each period in which the paper names a break, with our strongest day in it and the breaks we find.
+
+    `rank` is the share of all equally long periods whose strongest day is weaker than this one's.
+    Periods outside the sample are left out.
+    """
+    rows = []
+    for (market, model), posterior in found.items():
+        published = load_published("luo_breaks")
+        variant = model.rsplit("-", 1)[0]
+        named = published[(published["market"] == market) & (published["model"] == f"{variant}-M5")]
+        for start, end in zip(named["start"], named["end"], strict=True):
+            inside = posterior.break_strength.loc[start:end]
+            if len(inside):
+                others = posterior.break_strength.rolling(len(inside)).max().dropna()
+                peak = inside.idxmax(), inside.max(), (others < inside.max()).mean()
+                rows.append((market, model, start, end, *peak, len(posterior.breaks().loc[start:end])))
+    return pd.DataFrame(
+        rows, columns=["market", "model", "start", "end", "day", "strength", "rank", "breaks"]
+    )
+
+
+def under_other_priors(
+    settings: Settings, *, predictor_set: str = "M5", **sample: Any
+) -> dict[tuple[str, str], Posterior]:
+    """IHM-HAR under each of `OTHER_PRIORS`, by market and prior, from one chain each."""
+    chain = settings.choose(
+        quick=Chain(burn=700, draws=300), standard=Chain(burn=2000, draws=4000), paper=PAPER_CHAIN
+    )
+    keys = [(market, name) for market in luo.MARKETS for name in OTHER_PRIORS]
+    samples = {market: luo.sample(market, **sample) for market in luo.MARKETS}
+    models = [IhmHar(luo.predictors(predictor_set, m), "all", chain, OTHER_PRIORS[name]) for m, name in keys]
+    tasks = [(samples[m], model, 1, settings.seed, 0) for (m, _), model in zip(keys, models, strict=True)]
+    return dict(zip(keys, settings.runner.map(sample_chain, tasks, label="priors"), strict=True))
