@@ -8,6 +8,7 @@ from goldvol.files.locations import project_root
 from goldvol.files.shipped import load
 
 MEASURES = ["gold", "gold_1min", "gold_15min", "gold_utc", "wti", "wti_1min", "wti_15min", "sp500"]
+MEASURES += ["gold_midnight", "wti_midnight"]
 
 
 @pytest.mark.parametrize("name", MEASURES)
@@ -18,7 +19,16 @@ def test_measures_are_finite_and_add_up(name):
     assert (daily[["rv", "bv", "c"]] > 0).all(axis=None)
     np.testing.assert_allclose(daily["c"] + daily["j"], daily["rv"], rtol=2e-6)
     np.testing.assert_allclose(daily["rs_down"] + daily["rs_up"], daily["rv"], rtol=2e-6)
-    assert (daily.index.day_of_week > 4).any() == (name == "gold_utc")
+    assert (daily.index.day_of_week > 4).any() == name.endswith(("utc", "midnight"))
+
+
+@pytest.mark.parametrize("market", ["gold", "wti"])
+def test_both_calendars_hold_the_same_returns(market):
+    trading, midnight = (load(name)["ret"].cumsum() for name in (market, f"{market}_midnight"))
+    # Nothing trades from Friday's close to midnight, so there the two calendars must agree.
+    fridays = trading.index[trading.index.day_of_week == 4].intersection(midnight.index)
+    assert (trading - midnight)[fridays].abs().median() < 1e-3
+    assert trading.iloc[-1] == pytest.approx(midnight.iloc[-1], abs=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from goldvol.derive.raw import DAY_END, NEW_YORK, Feed, feeds, trading_day_span
 from goldvol.measures.days import DAY
 from goldvol.measures.realized import measure_days
 from goldvol.measures.rolls import business_day, find_rolls, wti_expiries
+from goldvol.measures.sampling import sample_returns
 
 # Days that are too long to be stubs but cannot be used. An outage took more than a third of the session,
 # or, on these Good Fridays, the feed ran on while London and New York were shut.
@@ -74,14 +75,31 @@ def measure_market(
     """
     rolls = () if market.rolls is None else market.rolls.index
     intervals = [max(minutes, feed.bar_minutes) for feed in market.feeds]
+    options = {"overnight": market.name == "sp500", **options}
     parts = [
-        measure_days(
-            feed.prices, minutes=interval, overnight=market.name == "sp500", exclude=rolls, **options
-        )
+        measure_days(feed.prices, minutes=interval, exclude=rolls, **options)
         for feed, interval in zip(market.feeds, intervals, strict=True)
     ]
     daily = pd.concat(part.daily.assign(minutes=step) for part, step in zip(parts, intervals, strict=True))
     return daily, pd.concat(part.dropped for part in parts), sum(part.counts for part in parts)
+
+
+def midnight_days(market: Market, unusable: pd.Index) -> pd.DataFrame:
+    """The measures of days that end at midnight in New York, with the returns across breaks left in.
+
+    Sunday evening is a day of its own. `ret` regroups the trading days' returns, because this calendar
+    would take a holiday Sunday for a missing day and lose the move across it.
+    """
+    daily = measure_market(market, day_end="24:00", overnight=True, keep_stubs=True)[0]
+    daily = daily.drop(unusable, errors="ignore")
+    rolls = () if market.rolls is None else market.rolls.index
+    returns = pd.concat(
+        sample_returns(feed.prices, minutes=max(5, feed.bar_minutes), exclude=rolls).returns["ret"]
+        for feed in market.feeds
+    )
+    rows = (daily.index + DAY).tz_localize(NEW_YORK).searchsorted(returns.index)
+    ret = returns.groupby(rows).sum().reindex(range(len(daily)), fill_value=0.0)
+    return daily.assign(ret=ret.to_numpy())
 
 
 def market_tables(market: Market) -> tuple[dict[str, pd.DataFrame], pd.Series, dict[str, int]]:
@@ -96,6 +114,8 @@ def market_tables(market: Market) -> tuple[dict[str, pd.DataFrame], pd.Series, d
 
     named = pd.Series(UNUSABLE_DAYS.get(market.name, {}), dtype="str", name="reason")
     dropped = named.set_axis(pd.DatetimeIndex(named.index, name="date")).combine_first(dropped)
+    if market.name != "sp500":
+        tables[f"{market.name}_midnight"] = midnight_days(market, dropped.index)
     counts = {
         "bars used": sum(len(feed.prices) for feed in market.feeds),
         "duplicate bars dropped": sum(feed.dropped["duplicate"] for feed in market.feeds),

@@ -31,5 +31,11 @@ def derived_tables() -> dict[str, Path]:
     return {path.stem: path for folder in folders for path in sorted(folder.glob("*.csv"))}
 
 
+def own_tables() -> set[str]:
+    """The names of the tables that come from the user's `GOLDVOL_DATA` folder."""
+    shipped = project_root() / "data" / "derived"
+    return {name for name, path in derived_tables().items() if path.parent != shipped}
+
+
 def published_tables() -> dict[str, Path]:
     return {path.stem: path for path in sorted((project_root() / "data" / "published").glob("*.csv"))}

@@ -1,5 +1,7 @@
 """The three papers' tables of summary statistics, each beside the published one."""
 
+from typing import Any
+
 import pandas as pd
 from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
@@ -39,19 +41,19 @@ def abounoori_zabol_table1(
     return pd.DataFrame({"published": published, **ours}, index=published.index)
 
 
-def luo_series(*, start: str = luo.START, end: str = luo.END) -> dict[tuple[str, str], pd.Series]:
-    """The series of Table A1 and Figure A1, by market and variable."""
+def luo_series(**sample: Any) -> dict[tuple[str, str], pd.Series]:
+    """The series of Table A1 and Figure A1, by market and variable; `sample` goes to `luo.sample`."""
     series: dict[tuple[str, str], pd.Series] = {}
     for market in luo.MARKETS:
-        daily = luo.sample(market, start=start, end=end)
+        daily = luo.sample(market, **sample)
         series |= {(market, name): daily[name] for name in ("rv", "rj", "rsk", "rku")}
         series |= {(market, name): daily[f"{name}_{market}"] for name in ("spec", "hedge")}
     return series | {("sp500", name): daily[f"{name}_sp500"] for name in ("spec", "hedge")}
 
 
-def luo_table_a1(*, start: str = luo.START, end: str = luo.END) -> pd.DataFrame:
+def luo_table_a1(**sample: Any) -> pd.DataFrame:
     """By `market` and `variable`: the columns of `summary_tests`, and the ``published_*`` figures."""
-    ours = pd.DataFrame({key: summary_tests(x) for key, x in luo_series(start=start, end=end).items()}).T
+    ours = pd.DataFrame({key: summary_tests(x) for key, x in luo_series(**sample).items()}).T
     published = load_published("luo_table_a1").set_index(["market", "variable"]).drop(columns="note")
     return ours.rename_axis(published.index.names).join(published.add_prefix("published_"))
 

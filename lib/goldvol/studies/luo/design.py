@@ -3,7 +3,9 @@
 import pandas as pd
 
 from goldvol.errors import InputError
+from goldvol.files.locations import own_tables
 from goldvol.files.shipped import load
+from goldvol.measures.left_out import keep_days
 from goldvol.models.design import Term, cascade, trailing_mean
 
 START, END = "2012-01-03", "2017-05-16"
@@ -13,10 +15,18 @@ LAGS = (1, 5, 22)
 PREDICTOR_SETS = ("M1", "M2", "M3", "M4", "M5")
 VARIANTS = ("HAR", "IHM-HAR", "IHMC-HAR")
 RATIO_MARKETS = ("wti", "gold", "sp500")
+READINGS = MATCHING, AS_WRITTEN = "matching", "as written"
 
 
 def sample(
-    market: str, *, start: str = START, end: str = END, minutes: int = 5, lagged: bool = False
+    market: str,
+    *,
+    start: str = START,
+    end: str = END,
+    minutes: int = 5,
+    lagged: bool = False,
+    reading: str = AS_WRITTEN,
+    carry_returns: bool = True,
 ) -> pd.DataFrame:
     """One market's realized measures and all six ratios, on the exchange trading days that have both.
 
@@ -29,15 +39,44 @@ def sample(
     lagged
         Form the ratios from the open interest known at the close, which is a day old.
         The columns keep their names, so the predictor sets serve both versions.
+    reading
+        ``"as written"`` follows the paper's equations, on trading days. ``"matching"`` gives its published
+        numbers: `rv` holds MedRV and `rj` max(MedRV - BV, 0), on days that end at midnight in New York.
+        The sum of squared returns is then in `plain_rv`.
+    carry_returns
+        Add the return of a session that is left out, such as a holiday's, to the next day's `ret`.
     """
     _require_market(market)
-    measures = load(market if minutes == 5 else f"{market}_{minutes}min")
+    measures = _measures(market, minutes, reading)
     names = [term.column for term in _ratios(*RATIO_MARKETS)]
     ratios = load("ratios")[[f"{name}_lagged" if lagged else name for name in names]].set_axis(names, axis=1)
+    if carry_returns:
+        measures = keep_days(measures, ratios.dropna().index)
     daily = measures.join(ratios.dropna(), how="inner").loc[start:end]
     if daily.empty:
         raise InputError(f"There are no {MARKETS[market]} data between {start} and {end}.")
     return daily
+
+
+def reading_note(reading: str = MATCHING) -> str:
+    """A sentence on what `sample` holds under this reading, and on any table that the user's folder lacks."""
+    if reading == AS_WRITTEN:
+        return "Here RV and jumps are as the paper defines them, on days that end at 17:00 in New York."
+    note = (
+        "Here we use the reading of Luo et al. that gives their published numbers: "
+        "“RV” is MedRV, the jump is max(MedRV − BV, 0), and days end at midnight in New York."
+    )
+    for market in filter(_lacks_midnight_days, MARKETS):
+        note += (
+            f" **Your `GOLDVOL_DATA` folder has `{market}` but no `{market}_midnight`, so the days of your "
+            f"`{market}` table are used as they are"
+            + (
+                ".**"
+                if "medrv" in load(market)
+                else ", and its `rv` and `rj` too, since it has no `medrv`.**"
+            )
+        )
+    return note
 
 
 def predictors(name: str, market: str, *, lags: tuple[int, ...] = LAGS) -> tuple[Term, ...]:
@@ -74,6 +113,26 @@ def benchmark(daily: pd.DataFrame, horizons: tuple[int, ...] = HORIZONS) -> dict
     """The P-statistic's constant forecast at each horizon: the mean target of the first two thirds."""
     rv = daily["rv"].to_numpy()[: window(daily)]
     return {horizon: float(trailing_mean(rv, horizon).mean()) for horizon in horizons}
+
+
+def _measures(market: str, minutes: int, reading: str) -> pd.DataFrame:
+    if reading not in READINGS:
+        raise InputError(f"There is no reading {reading!r}. Choose from: {', '.join(READINGS)}.")
+    if reading == AS_WRITTEN:
+        return load(market if minutes == 5 else f"{market}_{minutes}min")
+    if minutes != 5:
+        raise InputError(f"The matching reading exists at 5 minutes only; you asked for {minutes}.")
+    daily = load(market if _lacks_midnight_days(market) else f"{market}_midnight")
+    if "medrv" not in daily:
+        return daily.assign(plain_rv=daily["rv"])
+    jump = (daily["medrv"] - daily["bv"]).clip(lower=0)
+    return daily.assign(plain_rv=daily["rv"], rv=daily["medrv"], rj=jump)
+
+
+def _lacks_midnight_days(market: str) -> bool:
+    """A user's prices must not give way to ours merely because their folder has no table of midnight days."""
+    own = own_tables()
+    return market in own and f"{market}_midnight" not in own
 
 
 def _ratios(*markets: str) -> tuple[Term, ...]:
