@@ -131,6 +131,7 @@ def market_tables(market: Market) -> tuple[dict[str, pd.DataFrame], pd.Series, d
         counts["days that lack the first hour"] = _late_openings(market.feeds[0].prices)
     if market.rolls is not None:
         tables["wti_rolls"] = _roll_table(market.rolls, daily)
+        tables["wti_possible_rolls"] = _roll_table(_possible_rolls(market), daily)
         counts |= _roll_counts(market.feeds[0].prices, market.rolls)
     return tables, dropped, counts
 
@@ -153,6 +154,15 @@ def _roll_table(rolls: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame:
     table = rolls.set_axis(daily.index[closes.searchsorted(rolls.index)])
     table.insert(0, "time", rolls.index.tz_convert(NEW_YORK).strftime("%Y-%m-%d %H:%M"))
     return table
+
+
+def _possible_rolls(market: Market) -> pd.DataFrame:
+    """At each expiry where no roll was found, what the same rule finds a day earlier or later."""
+    assert market.rolls is not None
+    prices = market.feeds[0].prices
+    windows = roll_windows(prices)
+    empty = windows[[not any(time in window for time in market.rolls.index) for window in windows]]
+    return find_rolls(prices, pd.IntervalIndex.from_arrays(empty.left - DAY, empty.right + DAY))
 
 
 def _roll_counts(prices: pd.Series, rolls: pd.DataFrame) -> dict[str, int]:
