@@ -28,6 +28,12 @@ def test_the_committed_design_is_the_default():
     assert (race.CANDIDATE, race.HOPED_GAIN) == ("HAR-CLQ", 0.10)
 
 
+@pytest.mark.parametrize("market", race.MARKETS)
+def test_the_measures_and_returns_are_the_plain_tables_own(market):
+    daily, plain = race.sample(market, race.SPLIT), load(market)
+    pd.testing.assert_frame_equal(daily[plain.columns], plain.loc[daily.index])
+
+
 def test_open_interest_and_sentiment_are_the_lagged_ones():
     daily = race.sample("gold", race.SPLIT)
     ratios = load("ratios").loc[daily.index]

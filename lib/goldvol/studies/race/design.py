@@ -66,7 +66,8 @@ class Group:
 
 def sample(market: str, end: str = END) -> pd.DataFrame:
     """The exchange trading days on which every entrant's inputs exist, with open interest a day old."""
-    daily = luo.sample(market, start=START, end=end, lagged=True)
+    # The design was committed on the paper as written, with a left-out session's return left out too.
+    daily = luo.sample(market, start=START, end=end, lagged=True, reading=luo.AS_WRITTEN, carry_returns=False)
     daily = daily.assign(**split_jumps(daily, estimator="bv_lag2"))
     if market == "gold":
         daily = daily.assign(I=load("sentiment")["real_time_lagged"]).dropna(subset="I")
