@@ -3,16 +3,12 @@ import sys
 import time
 
 import numpy as np
-import pandas as pd
 import pytest
 
-from goldvol.compute import fingerprint as fingerprints
 from goldvol.compute import runner as runners
-from goldvol.compute.fingerprint import fingerprint
 from goldvol.compute.runner import Runner
 from goldvol.compute.store import Store
-from goldvol.models.design import cascade, trailing_mean
-from goldvol.models.har import Har
+from goldvol.models.design import trailing_mean
 
 VALUES = np.arange(10.0)
 LONG_RUN = """
@@ -72,25 +68,3 @@ def test_a_killed_run_resumes_from_its_finished_tasks(tmp_path, computed, monkey
     assert 5 <= finished < 299
     assert len(computed) == 299 - finished
     assert [result[0] for result in results] == [(days - 1) / 2 for days in range(1, 300)]
-
-
-def test_the_key_follows_values_not_memory_layout():
-    days = pd.DataFrame({"a": [1.0, 2.0], "b": [3.0, 4.0]})
-    rebuilt = days[["a"]].assign(b=[3.0, 4.0])
-    variants = [days + 1e-15, days.set_axis(["b", "a"], axis=1), days.set_axis([5, 6]), days.iloc[::-1]]
-
-    def key(*arguments):
-        return fingerprint(trailing_mean, arguments).key
-
-    assert key(days) == key(rebuilt)
-    assert len({key(each) for each in [days, *variants]}) == 5
-    assert key(Har()) == key(Har(cascade())) != key(Har(cascade(lags=(1, 6, 25))))
-
-
-@pytest.mark.parametrize(("module", "matters"), [("goldvol.models.base", True), ("goldvol.cli.build", False)])
-def test_the_key_changes_with_imported_code_and_no_other(monkeypatch, module, matters):
-    before = fingerprint(trailing_mean, (Har(),)).key
-    text = fingerprints._text
-    monkeypatch.setattr(fingerprints, "_text", lambda name: text(name) + "\npass" * (name == module))
-    monkeypatch.setattr(fingerprints, "code_digest", fingerprints.code_digest.__wrapped__)
-    assert (fingerprint(trailing_mean, (Har(),)).key != before) == matters

@@ -1,122 +1,96 @@
 """Keys that change whenever a result could: with its data, its settings or the code behind it."""
 
-import ast
 import dataclasses
 import hashlib
-import inspect
-from collections.abc import Callable, Iterable, Iterator
+import io
+import pickle
+from collections.abc import Callable, Iterable
 from functools import cache
-from importlib.metadata import version
-from pathlib import Path
+from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
-import joblib
 import numpy as np
 import pandas as pd
 
-from goldvol.files.locations import PACKAGE
+from goldvol.compute.code import code_digest
 
-NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "arch", "numba")
+# Their objects are plain values: what they do is fixed by their state and their library's version.
+TRUSTED = {"builtins", "collections", "copyreg", "datetime", "dateutil", "functools", "zoneinfo"}
+TRUSTED |= {"numpy", "pandas", "scipy"}
 
 
 @dataclasses.dataclass(frozen=True)
 class Fingerprint:
-    """A call's key, and the modules whose code it depends on."""
+    """A call's key, which is None if it must not be cached, and the modules whose code it involves."""
 
-    key: str
+    key: str | None
     modules: frozenset[str]
 
-    @property
-    def is_complete(self) -> bool:
-        """False if the call involves code from outside goldvol, whose changes the key cannot see."""
-        return all(_source_of(module) for module in self.modules)
 
-
-def fingerprint(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Fingerprint:
-    modules: set[str] = set()
-    digest = hashlib.sha256()
-    for part in _parts((function, arguments), modules):
-        digest.update(len(part).to_bytes(8) + part)
-    digest.update(code_digest(frozenset(modules)).encode())
-    return Fingerprint(digest.hexdigest(), frozenset(modules))
-
-
-@cache
-def code_digest(modules: frozenset[str]) -> str:
-    """A digest of these modules, all that they import from goldvol, and the numerical libraries' versions."""
-    digest = hashlib.sha256(repr([version(name) for name in NUMERICAL_LIBRARIES]).encode())
-    for module in sorted(_with_imports(modules)):
-        digest.update(_text(module).encode())
-    return digest.hexdigest()
-
-
-def files_digest(paths: Iterable[Path]) -> str:
-    digest = hashlib.sha256()
-    for path in sorted(paths):
-        digest.update(path.name.encode() + hashlib.sha256(path.read_bytes()).digest())
-    return digest.hexdigest()
-
-
-def _parts(value: Any, modules: set[str]) -> Iterator[bytes]:
-    """Equal values give equal bytes, which pickles of pandas objects do not promise."""
-    yield type(value).__qualname__.encode()
-    if isinstance(value, pd.DataFrame | pd.Series | pd.Index):
-        layout = value.dtypes.to_dict() if isinstance(value, pd.DataFrame) else {value.name: value.dtype}
-        yield repr(layout).encode()
-        yield pd.util.hash_pandas_object(value).to_numpy().tobytes()
-    elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
-        yield repr((value.dtype, value.shape)).encode() + value.tobytes()
-    elif isinstance(value, tuple | list | dict):
-        yield str(len(value)).encode()
-        for item in value.items() if isinstance(value, dict) else value:
-            yield from _parts(item, modules)
-    elif inspect.isfunction(value):
-        # A closure or lambda can hold values that its name does not reveal.
-        modules.add("<local>" if "<" in value.__qualname__ else value.__module__)
-        yield f"{value.__module__}.{value.__qualname__}".encode()
-    elif dataclasses.is_dataclass(value):
-        modules.add(type(value).__module__)
-        yield from _parts([getattr(value, field.name) for field in dataclasses.fields(value)], modules)
-    elif value is None or isinstance(value, str | int | float | range | pd.Timestamp | np.generic):
-        yield repr(value).encode()
-    else:
-        if type(value).__module__.partition(".")[0] not in ("builtins", "datetime", *NUMERICAL_LIBRARIES):
-            modules.add(type(value).__module__)
-        yield joblib.hash(value).encode()
-
-
-def _with_imports(modules: Iterable[str]) -> set[str]:
-    found: set[str] = set()
-    waiting = list(modules)
-    while waiting:
-        module = waiting.pop()
-        if module not in found and _source_of(module):
-            found.add(module)
-            waiting.extend(_imports(module))
+def fingerprints(function: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> list[Fingerprint]:
+    digest_of_code, tables, found = cache(code_digest), {}, []  # type: ignore[var-annotated]
+    for arguments in calls:
+        digest, modules = _Digester(tables).digest((function, arguments))
+        code = digest_of_code(modules)
+        found.append(Fingerprint(code and hashlib.sha256(digest + code.encode()).hexdigest(), modules))
     return found
 
 
-@cache
-def _imports(module: str) -> tuple[str, ...]:
-    names: list[str] = []
-    for node in ast.walk(ast.parse(_text(module))):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
-    return tuple(names)
+class _Digester(pickle.Pickler):
+    """Meets every object that a worker would be sent, and gives equal values equal bytes.
 
+    `tables` remembers the digests of tables and arrays, which most tasks of a batch share.
+    """
 
-@cache
-def _text(module: str) -> str:
-    source = _source_of(module)
-    return source.read_text(encoding="utf-8") if source else ""
+    def __init__(self, tables: dict[int, Any]) -> None:
+        self.stream, self.tables = io.BytesIO(), tables
+        self.modules: set[str] = set()
+        super().__init__(self.stream, protocol=4)
+        self.fast = True  # Otherwise the bytes would tell equal objects from identical ones.
 
+    def digest(self, value: object) -> tuple[bytes, frozenset[str]]:
+        try:
+            self.dump(value)
+        except (pickle.PicklingError, AttributeError, TypeError, ValueError, RecursionError):
+            # A lambda, a wrapper under a borrowed name, or anything else that its name does not describe.
+            self.modules.add("<unknown>")
+        foreign = frozenset(each for each in self.modules if each.partition(".")[0] not in TRUSTED)
+        return hashlib.sha256(self.stream.getvalue()).digest(), foreign
 
-@cache
-def _source_of(module: str) -> Path | None:
-    package, *parts = module.split(".")
-    if package != "goldvol" or not parts:
+    def persistent_id(self, value: Any) -> object:
+        is_code = isinstance(value, type | FunctionType | BuiltinFunctionType)
+        self.modules.add((value if is_code else type(value)).__module__ or "builtins")
+        if isinstance(value, pd.DataFrame | pd.Series | pd.Index | np.ndarray):
+            if id(value) not in self.tables:
+                self.tables[id(value)] = value, *_Digester(self.tables).digest(_contents(value))
+            _, digest, modules = self.tables[id(value)]
+            self.modules |= modules
+            return type(value), digest
+        if isinstance(value, MethodType):
+            return value.__func__, value.__self__
+        if isinstance(value, set | frozenset):
+            return type(value), sorted(value, key=repr)
+        if dataclasses.is_dataclass(value) and not is_code:
+            return type(value), [getattr(value, field.name) for field in dataclasses.fields(value)]
         return None
-    path = PACKAGE.joinpath(*parts).with_suffix(".py")
-    return path if path.is_file() else None
+
+
+def _contents(table: Any) -> object:
+    """What a table or array holds, whatever its layout in memory. A dtype carries any time zone."""
+    if isinstance(table, pd.DataFrame):
+        return table.attrs, table.index, table.columns, [_values(column) for _, column in table.items()]
+    if isinstance(table, pd.Series):
+        return table.attrs, table.index, table.name, _values(table)
+    if isinstance(table, pd.MultiIndex):
+        return [table.get_level_values(level) for level in range(table.nlevels)]
+    if isinstance(table, pd.Index):
+        return table.name, getattr(table, "freqstr", None), _values(table)
+    return table.shape, _values(table), getattr(table, "mask", None)
+
+
+def _values(column: Any) -> object:
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        return column.dtype, column.array.asi8.tobytes()
+    if isinstance(column.dtype, np.dtype) and not column.dtype.hasobject:
+        return repr(column.dtype), np.asarray(column).tobytes()
+    return column.dtype, column.tolist()

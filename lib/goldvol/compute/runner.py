@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 import joblib
 from tqdm import tqdm
 
-from goldvol.compute.fingerprint import fingerprint
+from goldvol.compute.code import code_digest
+from goldvol.compute.fingerprint import fingerprints
 from goldvol.compute.store import Store
 from goldvol.compute.workers import Task, run_locally, run_on_cluster
 from goldvol.errors import InputError
@@ -32,7 +33,8 @@ class Runner:
         Worker processes on this machine.
     cache
         A folder for results, each stored under a key of its data, settings and code. Tasks that involve
-        code from outside goldvol, such as a model of your own, are run every time.
+        code from outside goldvol, such as a model of your own, are run every time, and so are those
+        whose code has been edited since Python imported goldvol.
     scheduler
         The address of a Dask scheduler, to use in place of this machine.
     progress
@@ -77,8 +79,8 @@ class Runner:
     ) -> list[Result]:
         """``function(*each)`` for each tuple of `arguments`, in their order."""
         calls = [tuple(each) for each in arguments]
-        prints = [fingerprint(function, each) for each in calls]
-        keys = {position: each.key for position, each in enumerate(prints) if each.is_complete}
+        prints = fingerprints(function, calls)
+        keys = {position: each.key for position, each in enumerate(prints) if each.key}
         store = Store(Path(self.cache)) if self.cache is not None and keys else None
         results: dict[int, Result] = {}
         with store.lock(list(keys.values())) if store else nullcontext():
@@ -93,7 +95,8 @@ class Runner:
             ]
             with self._bar(label, done=len(results), total=len(calls)) as bar:
                 for position, result in self._run(tasks):
-                    if store and position in keys:
+                    # A worker may have loaded a file that was edited while the tasks ran.
+                    if store and position in keys and code_digest(prints[position].modules):
                         store.write(keys[position], result)
                     results[position] = result
                     bar.update()

@@ -7,7 +7,7 @@ from typing import Any
 import joblib
 from threadpoolctl import threadpool_limits
 
-from goldvol.compute.fingerprint import code_digest
+from goldvol.compute.code import code_digest
 from goldvol.errors import GoldvolError
 
 CONNECT_SECONDS = 10
@@ -56,7 +56,7 @@ def _run(task: Task) -> tuple[int, Any]:
         return task.position, task.function(*task.arguments)
 
 
-def _run_if_same_code(task: Task, digest: str) -> tuple[int, Any]:
+def _run_if_same_code(task: Task, digest: str | None) -> tuple[int, Any]:
     if code_digest(task.modules) != digest:
         raise GoldvolError(
             "A Dask worker has another version of goldvol or of a numerical library. "

@@ -6,26 +6,26 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from goldvol.compute.fingerprint import code_digest, files_digest
+from goldvol.compute.code import code_digest
 from goldvol.compute.store import Store
-from goldvol.files.locations import PACKAGE, cache_folder, derived_tables, published_tables
-from goldvol.publish.notebooks import read_notebook, tags
+from goldvol.files.locations import cache_folder, derived_tables, published_tables
+from goldvol.publish.notebooks import read_notebook
 
 
 class StoredOutputs:
     def __init__(self, parameters: Mapping[str, object]) -> None:
         self._store = Store(cache_folder() / "chapters")
-        code = [path for path in PACKAGE.rglob("*.py") if "_project" not in path.relative_to(PACKAGE).parts]
-        data = [*derived_tables().values(), *published_tables().values()]
+        tables = [*derived_tables().values(), *published_tables().values()]
+        data = [(path.name, hashlib.sha256(path.read_bytes()).digest()) for path in tables]
         # Two chapters show more once the raw sources have been fetched.
         sources = sorted((path.name, path.stat().st_size) for path in (cache_folder() / "sources").glob("*"))
-        self._context = repr([dict(parameters), files_digest(code + data), code_digest(frozenset()), sources])
+        self._context = repr([dict(parameters), code_digest(["goldvol"]), data, sources])
         self._keys: dict[Path, str] = {}
 
     def recall(self, source: Path) -> NotebookNode | None:
         """The chapter's current prose around its stored code cells, if they are still valid."""
         notebook = read_notebook(source)
-        code = [(cell.source, tags(cell)) for cell in notebook.cells if cell.cell_type == "code"]
+        code = [(cell.source, cell.metadata) for cell in notebook.cells if cell.cell_type == "code"]
         self._keys[source] = hashlib.sha256(repr([self._context, code]).encode()).hexdigest()
         try:
             stored = self._store.read(self._keys[source])
@@ -38,5 +38,6 @@ class StoredOutputs:
         return stored
 
     def keep(self, source: Path, executed: NotebookNode) -> None:
-        """Store under the key taken before the run, in case the file was edited meanwhile."""
-        self._store.write(self._keys[source], executed)
+        """Store under the key taken before the run, and nothing if the package has been edited meanwhile."""
+        if code_digest(["goldvol"]):
+            self._store.write(self._keys[source], executed)

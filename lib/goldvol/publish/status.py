@@ -8,7 +8,7 @@ from importlib.metadata import version
 
 from nbformat import NotebookNode
 
-from goldvol.compute.fingerprint import NUMERICAL_LIBRARIES
+from goldvol.compute.code import NUMERICAL_LIBRARIES
 from goldvol.files.locations import derived_tables, published_tables
 from goldvol.page.text import plain
 
