@@ -35,6 +35,8 @@ sphinx:
     myst_dmath_allow_digits: false
     myst_heading_anchors: 3
     nb_merge_streams: true
+    # "scorecard" names a table and its page. A link to it goes to the table.
+    suppress_warnings: [myst.xref_ambiguous]
     numfig_format: { figure: "Figure %s." }
     html_theme_options:
       navbar_persistent: []

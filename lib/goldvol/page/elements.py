@@ -14,10 +14,11 @@ from collections.abc import Collection, Hashable
 
 import matplotlib.pyplot as plt
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from goldvol.compute.settings import Settings
+from goldvol.compute.settings import DEFAULTS, Settings
 from goldvol.errors import GoldvolError
 from goldvol.files.writing import csv_text
 from goldvol.page.style import use_style
@@ -31,7 +32,10 @@ SCREEN_DOTS_PER_INCH = 96
 def begin(profile: str = "standard", seed: int = 0) -> Settings:
     """Set the figure style, say which profile computes the page, and return its settings."""
     settings = Settings(profile, seed)
+    DEFAULTS.update(profile=settings.profile, seed=settings.seed)
     use_style()
+    if shell := get_ipython():
+        shell.display_formatter.ipython_display_formatter.for_type(Figure, _plot)
     _show({"text/markdown": f"*Computed with the `{profile}` profile and seed {seed}.*"}, kind="profile")
     return settings
 
@@ -90,15 +94,29 @@ def table(
 
 def figure(fig: Figure, name: str, caption: str, *, alt: str) -> None:
     """Show and close a figure. `alt` tells a reader who cannot see it what it shows."""
+    _picture(fig, _one_line(alt), kind="figure", name=_checked(name), caption=_one_line(caption))
+    _show({"text/markdown": f"**Figure.** {_one_line(caption)}"}, kind="caption")
+
+
+def _plot(fig: Figure) -> None:
+    """Show a figure that a cell drew without `figure`, described by its own titles and labels."""
+    parts = [fig.get_suptitle()]
+    for axes in fig.axes:
+        parts += [axes.get_title("left"), axes.get_title()]
+        parts += [" against ".join(filter(None, [axes.get_ylabel(), axes.get_xlabel()]))]
+        parts += [", ".join(axes.get_legend_handles_labels()[1])]
+    words = re.sub(r"[$\\{}]", "", "; ".join(dict.fromkeys(filter(None, parts))))
+    _picture(fig, _one_line(f"The plot that the code above draws. {words}"), kind="plot")
+
+
+def _picture(fig: Figure, alt: str, **element: object) -> None:
     picture = io.BytesIO()
     fig.savefig(picture, format="png", dpi=DOTS_PER_INCH, facecolor="white", metadata={"Software": None})
     plt.close(fig)
     width = round(fig.get_figwidth() * SCREEN_DOTS_PER_INCH)
     source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
     image = f'<img src="{source}" alt="{html.escape(alt)}" width="{width}" style="max-width: 100%">'
-    details = {"name": _checked(name), "caption": _one_line(caption), "alt": _one_line(alt), "width": width}
-    _show({"text/html": image}, kind="figure", **details)
-    _show({"text/markdown": f"**Figure.** {_one_line(caption)}"}, kind="caption")
+    _show({"text/html": image}, alt=alt, width=width, **element)
 
 
 def _show(content: dict[str, str], **element: object) -> None:

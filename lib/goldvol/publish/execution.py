@@ -24,7 +24,7 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 
 from goldvol.errors import GoldvolError
-from goldvol.publish.notebooks import read_notebook, tags
+from goldvol.publish.notebooks import read_notebook, tags, tidy_metadata
 
 Tell = Callable[[str], None]
 HEARTBEAT_SECONDS = 30
@@ -74,6 +74,7 @@ class _Kernel:
             "language": "python",
             "env": {
                 **ONE_THREAD,
+                "MPLBACKEND": "module://matplotlib_inline.backend_inline",
                 **folders,
                 **environment,
                 "GOLDVOL_PROGRESS_FILE": str(self.folder / "progress"),
@@ -184,7 +185,7 @@ def _run(
     executed.metadata = nbformat.from_dict({**metadata, "goldvol": {"seconds": seconds}})
     _fold_in_parameters(executed, parameters)
     for cell in executed.cells:
-        cell.metadata = nbformat.from_dict({"tags": tags(cell)})
+        tidy_metadata(cell)
         _move_warnings_to_console(cell, kernel.name, tell)
     return executed
 

@@ -17,11 +17,19 @@ from goldvol.publish.notebooks import tags
 CITATION = re.compile(r"(?<![\\`])\[[^\[\]]+\]\(cite:([\w-]+)\)")
 IN_BRACKETS = re.compile(r"\(\{cite:t\}(`[\w-]+`)\)")
 FENCE = ":" * 6
+OWN_PAGES = {"00_quick_start": "quick_start", "00_scorecard": "scorecard"}
+# What Python echoes when a cell ends in a call of matplotlib.
+PLOT_ECHO = re.compile(r"(array)?[\[(]*(<matplotlib\.|<Axes|<seaborn\.|Text\()")
 
 
 def page_name(chapter: str) -> str:
-    """The chapter numbered 00 opens the book."""
-    return "index" if chapter.startswith("00_") else chapter
+    """The notebook numbered 00 opens the book, but for those that have a page of their own."""
+    return OWN_PAGES.get(chapter, "index" if chapter.startswith("00_") else chapter)
+
+
+def chapter_number(chapter: str) -> str:
+    """`3` for a chapter, `A` for an appendix, and nothing for the opening pages."""
+    return chapter.partition("_")[0].lstrip("0").upper()
 
 
 def elements(notebook: NotebookNode) -> Iterator[dict[str, Any]]:
@@ -34,7 +42,7 @@ def elements(notebook: NotebookNode) -> Iterator[dict[str, Any]]:
 
 def book_links(markdown: str) -> str:
     cited = IN_BRACKETS.sub(r"{cite:p}\1", CITATION.sub(r"{cite:t}`\1`", markdown))
-    return re.sub(r"(\]\((?:\.\./)?)00_\w+\.ipynb", r"\1index.ipynb", cited)
+    return re.sub(r"(\]\((?:\.\./)?)(00_\w+)(?=\.ipynb)", lambda link: link[1] + page_name(link[2]), cited)
 
 
 @dataclass
@@ -66,7 +74,11 @@ class Page:
             yield new_markdown_cell(self._exercise(text) if "exercise" in tags(cell) else text)
             return
         shown = [output for output in cell.outputs if _element(output)]
-        cell.outputs = [output for output in cell.outputs if not _element(output)]
+        cell.outputs = [
+            output
+            for output in cell.outputs
+            if not (_element(output) or PLOT_ECHO.match(output.get("data", {}).get("text/plain", "")))
+        ]
         if "parameters" in tags(cell):
             cell.metadata.tags.append("hide-input")
         if "hide-input" in cell.metadata.tags:
@@ -78,10 +90,10 @@ class Page:
         if "prose" not in tags(cell):
             yield cell
         for output in shown:
-            if markdown := self._markdown(output):
+            if markdown := self._markdown(output, cell.metadata.get("alt")):
                 yield new_markdown_cell(markdown)
 
-    def _markdown(self, output: NotebookNode) -> str:
+    def _markdown(self, output: NotebookNode, alt: str | None) -> str:
         element = _element(output)
         match element["kind"]:
             case "prose":
@@ -92,11 +104,13 @@ class Page:
                 return self._table(element, output.data["text/html"])
             case "figure":
                 return self._figure(element, output.data["text/html"])
+            case "plot":
+                return self._figure(element | {"alt": alt or element["alt"]}, output.data["text/html"])
         return ""
 
     def _table(self, element: dict[str, Any], html: str) -> str:
         self.tables += 1
-        number = f"{self.chapter[:2].lstrip('0')}.{self.tables}".lstrip(".")
+        number = f"{chapter_number(self.chapter)}.{self.tables}".lstrip(".")
         name = element["name"]
         html = re.sub(r'<a href="([^"]*)"', lambda link: f'<a href="{self._target(link[1])}"', html)
         body = f'<div class="scroller" tabindex="0">{html}</div>'
@@ -113,19 +127,22 @@ class Page:
         )
 
     def _figure(self, element: dict[str, Any], html: str) -> str:
-        file = f"figures/{element['name']}.png"
+        name = element.get("name", f"{self.chapter}-{len(self.pictures) + 1}")
+        file = f"figures/{name}.png"
         self.pictures[file] = base64.b64decode(html.split("base64,", 1)[1].split('"', 1)[0])
         alt = element["alt"].replace("'", "''")
+        options = f":alt: '{alt}'\n:width: {element['width']}px"
+        if element["kind"] == "plot":
+            return f"{FENCE}{{image}} {file}\n:class: plot\n{options}\n{FENCE}"
         return (
-            f"{FENCE}{{figure}} {file}\n:name: {element['name']}\n:alt: '{alt}'\n"
-            f":width: {element['width']}px\n\n{book_links(element['caption'])}\n{FENCE}"
+            f"{FENCE}{{figure}} {file}\n:name: {name}\n{options}\n\n{book_links(element['caption'])}\n{FENCE}"
         )
 
     def _target(self, link: str) -> str:
         """Sphinx does not see the links inside a table's HTML, so they are resolved and checked here."""
         file, _, label = link.partition("#")
         if not label:
-            return re.sub(r"\.(ipynb|md)$", ".html", file)
+            return re.sub(r"(.*)\.(ipynb|md)$", lambda found: f"{page_name(found[1])}.html", file)
         if label not in self.homes:
             raise GoldvolError(f"Chapter {self.chapter} links to {label!r}, which is no table or figure.")
         return f"{self.homes[label]}.html#{label.replace('_', '-')}"

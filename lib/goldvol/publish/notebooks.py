@@ -20,7 +20,9 @@ FOLDED_TAGS = {"hide-input", "prose"}
 
 
 def chapter_files() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((project_root() / "notebooks").glob("[0-9][0-9]_*.py"))}
+    """The book's notebooks, whose names begin with two digits or, for an appendix, with one letter."""
+    paths = sorted((project_root() / "notebooks").glob("*.py"))
+    return {path.stem: path for path in paths if re.match(r"(\d\d|[a-z])_", path.name)}
 
 
 def choose_chapters(names: Iterable[str]) -> list[str]:
@@ -29,7 +31,7 @@ def choose_chapters(names: Iterable[str]) -> list[str]:
     chosen = set()
     for name in names:
         wanted = Path(name).stem.lower().replace("-", "_")
-        matches = [each for each in chapters if wanted in (each, each[3:], each[:2], each[1:2])]
+        matches = [each for each in chapters if {wanted, f"0{wanted}"} & {each, *each.split("_", 1)}]
         if not matches:
             raise InputError(f"There is no chapter {name!r}. Choose from: {', '.join(chapters)}.")
         chosen.update(matches)
@@ -41,8 +43,14 @@ def read_notebook(path: Path) -> NotebookNode:
     notebook.metadata = nbformat.from_dict({"kernelspec": KERNEL, "language_info": {"name": "python"}})
     for position, cell in enumerate(notebook.cells):
         cell.id = f"cell-{position}"
-        cell.metadata = nbformat.from_dict({"tags": tags(cell)})
+        tidy_metadata(cell)
     return notebook
+
+
+def tidy_metadata(cell: NotebookNode) -> None:
+    """Keep only a cell's tags and the alt text of its plot."""
+    alt = {"alt": cell.metadata["alt"]} if "alt" in cell.metadata else {}
+    cell.metadata = nbformat.from_dict({"tags": tags(cell), **alt})
 
 
 def tags(cell: NotebookNode) -> list[str]:

@@ -29,6 +29,15 @@ def _drop_live_code(app: Sphinx, page: str, template: str, context: dict[str, An
     ]
 
 
+def _letter_appendices(app: Sphinx, env: Any) -> list[str]:
+    """Number the figures and equations of `a_name` as A.1, A.2, as its tables are."""
+    for page, kinds in env.toc_fignumbers.items():
+        if page[1:2] == "_":
+            for numbers in kinds.values():
+                numbers.update({label: (page[0].upper(), at) for at, label in enumerate(numbers, 1)})
+    return []
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     register_plugin(
         "sphinxcontrib.bibtex.style.referencing", "round_author_year", RoundAuthorYear, force=True
@@ -37,5 +46,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", lambda _, config: config.html_static_path.append(static))
     app.connect("doctree-resolved", lambda _, page, name: mark_wordy_tables(page))
     app.connect("html-page-context", _drop_live_code, priority=900)
+    app.connect("env-get-updated", _letter_appendices, priority=900)
     app.add_css_file("book.css")
     return {"parallel_read_safe": True}
