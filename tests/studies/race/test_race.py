@@ -30,7 +30,7 @@ def test_the_committed_design_is_the_default():
 
 @pytest.mark.parametrize("market", race.MARKETS)
 def test_the_measures_and_returns_are_the_plain_tables_own(market):
-    daily, plain = race.sample(market, race.SPLIT), load(market)
+    daily, plain = race.sample(market, race.SPLIT), load(market)[["ret", "rv", "rj", "rq"]]
     pd.testing.assert_frame_equal(daily[plain.columns], plain.loc[daily.index])
 
 
