@@ -12,6 +12,7 @@ from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 from goldvol.errors import InputError
 from goldvol.models.base import Floats, day_label
+from goldvol.models.design import newey_west_lags as newey_west_lags
 
 FEWEST_DAYS = 20
 SHORTEST_BLOCK = 16
@@ -41,14 +42,6 @@ class DieboldMariano:
     n: int
     lags: int
     identical: bool = False
-
-
-def newey_west_lags(rows: int, horizon: int) -> int:
-    """The rule of thumb ``4 (n / 100)^(2/9)``, or twice the horizon if that is more.
-
-    Targets overlap for ``horizon - 1`` days, and Bartlett's weights discount the later lags.
-    """
-    return max(int(4 * (rows / 100) ** (2 / 9)), 2 * horizon)
 
 
 def diebold_mariano(

@@ -7,11 +7,12 @@ from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from goldvol.errors import InputError
-
-Floats = NDArray[np.float64]
+from goldvol.models.days import Floats as Floats
+from goldvol.models.days import History, checked
+from goldvol.models.days import day_label as day_label
+from goldvol.models.days import require_positive as require_positive
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,12 @@ class Fit(Protocol):
 
 
 class Model(Protocol):
-    """A model's settings, as a frozen dataclass. It holds no data and no state."""
+    """A model's settings, as a frozen dataclass. It holds no data and no state.
+
+    A model may also have ``optional``, columns that it reads where the table has them, and ``usable(daily)``,
+    which returns the rows that it can use: a walk then runs all its models on those. A class that itself
+    sets ``reads_days = True`` is handed its windows as `Days`, which are faster to cut than a DataFrame.
+    """
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -66,34 +72,15 @@ class Model(Protocol):
         """Estimate on `history`. Raise `InputError` if it is too short and `FitError` if estimation fails."""
 
 
-def column_arrays(daily: pd.DataFrame, names: tuple[str, ...]) -> dict[str, Floats]:
-    """The named columns as arrays, refusing missing columns and missing values by name."""
-    if tuple(daily.columns.tolist()) != names:
-        absent = [name for name in names if name not in daily]
-        if absent:
-            raise InputError(
-                f"The model needs the columns {', '.join(absent)}; "
-                f"the data have {', '.join(map(str, daily.columns))}."
-            )
-        # Several times faster than selecting the columns as a table, and this runs at every origin.
-        values = np.array([daily[name].to_numpy(dtype=float) for name in names]).T
-    else:
-        values = daily.to_numpy(dtype=float)
-    if not np.isfinite(values).all():
-        row, column = np.argwhere(~np.isfinite(values))[0]
-        raise InputError(f"{names[column]} is missing or infinite on {day_label(daily.index[row])}.")
-    return dict(zip(names, values.T, strict=True))
+def column_arrays(daily: History, names: tuple[str, ...]) -> dict[str, Floats]:
+    """The named columns as arrays, once they have passed `checked`."""
+    days = checked(daily, names)
+    return {name: days[name] for name in names}
 
 
-def require_positive(values: Floats, name: str, days: pd.Index) -> None:
-    """Refuse a variance that has no logarithm, naming its day."""
-    if (values <= 0).any():
-        day = day_label(days[int(np.argmax(values <= 0))])
-        raise InputError(f"{name} is zero or negative on {day}, so it has no logarithm. Leave that day out.")
-
-
-def day_label(day: object) -> str:
-    return f"{day:%Y-%m-%d}" if isinstance(day, pd.Timestamp) else f"row {day}"
+def require_days(name: str, days: int) -> None:
+    if not isinstance(days, int | np.integer) or days < 1:
+        raise InputError(f"The {name} must be at least 1 day, and a whole number; it is {days!r}.")
 
 
 def normal_log_density(value: float, mean: Floats | float, variance: Floats | float) -> Any:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from goldvol.errors import InputError
 from goldvol.models.base import Floats, day_label
+from goldvol.models.base import require_days as require_days
 
 Mean = Literal["zero", "constant", "ar1"]
 MEAN_PARAMETERS = {"zero": (), "constant": ("mu",), "ar1": ("mu", "rho")}
@@ -16,11 +17,6 @@ FEWEST_DAYS = 50
 def require_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}; it was {value!r}.")
-
-
-def require_days(name: str, days: int) -> None:
-    if not isinstance(days, int | np.integer) or days < 1:
-        raise InputError(f"{name} must be a whole number of days, at least 1; it was {days!r}.")
 
 
 def require_estimable(ret: Floats, days: pd.Index) -> None:

@@ -1,16 +1,22 @@
 """The regressors and the target that all HAR-type models share."""
 
+import math
 from dataclasses import dataclass
+from itertools import compress
 from typing import Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+from scipy.linalg.lapack import dposv
 
 from goldvol.errors import InputError
-from goldvol.models.base import Floats, column_arrays, require_positive
+from goldvol.models.base import require_days
+from goldvol.models.days import Days, Floats, History, checked, unbroken
 
 SPARE_ROWS = 10
 COLLINEAR = 1e-7
+WELL_CONDITIONED = 1e-5
 
 
 @dataclass(frozen=True)
@@ -39,29 +45,44 @@ def cascade(
     return tuple(Term(column, days, transform) for days in lags)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Training:
     """The rows of a sample whose regressors and target are both complete.
 
     `x` starts with a constant and lacks the `dropped` regressors. `latest` forms the same columns later.
+    `rows` are their positions in the sample `history`, and `least_squares` the coefficients of `y` on `x`.
     """
 
     x: Floats
     y: Floats
-    days: pd.Index
-    labels: tuple[str, ...]
+    least_squares: Floats
+    history: Days
+    rows: NDArray[np.intp]
+    horizon: int
     dropped: tuple[str, ...]
     terms: tuple[Term, ...]
     unit: float
 
-    def latest(self, history: pd.DataFrame) -> Floats:
-        """The regressors on the last day of `history`."""
-        series = column_arrays(history, term_columns(self.terms))
-        if len(history) < longest_lag(self.terms):
-            raise InputError(f"A forecast needs {longest_lag(self.terms)} days; there are {len(history)}.")
-        return self.regressors(series, len(history) - 1)
+    @property
+    def days(self) -> pd.Index:
+        return self.history.index[self.rows]
 
-    def regressors(self, series: dict[str, Floats], row: int) -> Floats:
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return ("const", *(term.label for term in self.terms))
+
+    def latest(self, history: "History | None" = None) -> Floats:
+        """The regressors on the last day of `history`, by default the sample."""
+        days = self.history if history is None else checked(history, term_columns(self.terms))
+        longest = longest_lag(self.terms)
+        if len(days) < longest:
+            raise InputError(f"A forecast needs {longest} days; there are {len(days)}.")
+        x = design(days, self.terms, self.unit)[-1]
+        if not math.isfinite(x.sum()):
+            _refuse_undefined(days.window(-longest), self.terms)
+        return x
+
+    def regressors(self, series: dict[str, Floats] | Days, row: int) -> Floats:
         """The regressors on one `row` of the columns in `series`."""
         x = np.ones(len(self.terms) + 1)
         for position, term in enumerate(self.terms, start=1):
@@ -89,46 +110,85 @@ def longest_lag(terms: tuple[Term, ...]) -> int:
     return max((term.days for term in terms), default=1)
 
 
+def newey_west_lags(rows: int, horizon: int) -> int:
+    """The rule of thumb ``4 (n / 100)^(2/9)``, or twice the horizon if that is more.
+
+    Targets overlap for ``horizon - 1`` days, and Bartlett's weights discount the later lags.
+    """
+    return max(int(4 * (rows / 100) ** (2 / 9)), 2 * horizon)
+
+
 def trailing_mean(values: Floats, days: int) -> Floats:
     """The mean of every run of `days` values; the first run ends at position ``days - 1``."""
     return values if days == 1 else np.convolve(values, np.ones(days), mode="valid") / days
 
 
-def training_rows(history: pd.DataFrame, terms: tuple[Term, ...], horizon: int) -> Training:
+def design(days: Days, terms: tuple[Term, ...], unit: float) -> Floats:
+    """The constant and the terms on each of `days`. Skip the first ``longest_lag(terms) - 1`` rows."""
+
+    def whole(table: Days) -> Floats:
+        x = np.ones((len(table), len(terms) + 1))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            for position, term in enumerate(terms, start=1):
+                means = trailing_mean(table[term.column], term.days)
+                x[term.days - 1 :, position] = _transformed(means, term, unit)
+        return x
+
+    return days.derived((terms, unit), whole)
+
+
+def training_rows(history: History, terms: tuple[Term, ...], horizon: int) -> Training:
     """Pair each day's regressors with the log of mean RV over the `horizon` days after it.
 
     The last row is `horizon` days before the end of `history`, because later targets are incomplete.
+    Rows whose lags or target span a hole in the dates are left out, unless too few would remain.
     A regressor that is constant, or a combination of those before it, is dropped and reported.
     """
-    series = column_arrays(history, term_columns(terms))
+    require_days("horizon", horizon)
+    days = checked(history, term_columns(terms))
     first = longest_lag(terms) - 1
-    rows = len(history) - first - horizon
-    needed = len(terms) + 1 + SPARE_ROWS
-    if rows < needed:
+    needed = len(terms) + 1 + SPARE_ROWS + first + horizon
+    if len(days) < needed:
         raise InputError(
-            f"This model needs at least {needed + first + horizon} days at a horizon of {horizon}; "
-            f"it was given {len(history)}."
+            f"This model needs at least {needed} days at a horizon of {horizon}; it was given {len(days)}."
         )
     for name in dict.fromkeys(["rv", *(term.column for term in terms if term.transform == "log")]):
-        require_positive(series[name], name, history.index)
-    unit = _percent_squared(series["rv"])
-    x = np.ones((rows, len(terms) + 1), order="F")
-    for position, term in enumerate(terms, start=1):
-        means = trailing_mean(series[term.column], term.days)[first - term.days + 1 :]
-        x[:, position] = _transformed(means[:rows], term, unit)
+        days.positive(name)
+    # One percent squared in the units of rv: 1e-4 (decimals), 1 (percent) or 1e4 (basis points).
+    unit = 1e4 ** round(_log_means(days, 1).sum() / len(days) / math.log(1e4))
+    x = design(days, terms, unit)[first:-horizon]
+    y = _log_means(days, horizon)[first + horizon :]
+    rows = np.arange(first, len(days) - horizon)
+    if (
+        days.has_holes
+        and (whole := unbroken(days.times, first, horizon)[rows]).sum() > len(terms) + SPARE_ROWS
+    ):
+        x, y, rows = x[whole], y[whole], rows[whole]
+    products = x.T @ x
+    if not math.isfinite(products.trace()):
+        _refuse_undefined(days, terms)
+    factor, coefficients, failed = dposv(products, y @ x)
+    # The normal equations are several times faster than a factorisation of x, and usually accurate enough.
+    if not failed and (factor.diagonal() ** 2 > WELL_CONDITIONED * products.diagonal()).all():
+        return Training(x, y, coefficients, days, rows, horizon, (), terms, unit)
     keep = _independent_columns(x)
-    kept = tuple(term for term, independent in zip(terms, keep[1:], strict=True) if independent)
-    return Training(
-        x=np.ascontiguousarray(x[:, keep]),
-        y=np.log(trailing_mean(series["rv"], horizon)[first + 1 :]),
-        days=history.index[first : first + rows],
-        labels=("const", *(term.label for term in kept)),
-        dropped=tuple(
-            term.label for term, independent in zip(terms, keep[1:], strict=True) if not independent
-        ),
-        terms=kept,
-        unit=unit,
-    )
+    kept = tuple(compress(terms, keep[1:]))
+    dropped = tuple(term.label for term in compress(terms, ~keep[1:]))
+    x = np.ascontiguousarray(x[:, keep])
+    coefficients = np.linalg.lstsq(x, y)[0]
+    return Training(x, y, coefficients, days, rows, horizon, dropped, kept, unit)
+
+
+def _log_means(days: Days, length: int) -> Floats:
+    return days.derived(length, lambda table: design(table, cascade(lags=(length,)), 1.0)[:, 1].copy())
+
+
+def _refuse_undefined(days: Days, terms: tuple[Term, ...]) -> None:
+    for term in terms:
+        checked(days.frame, (term.column,))
+        if term.transform == "log":
+            days.positive(term.column)
+    raise InputError(f"One of {', '.join(term.label for term in terms)} is not finite in these {days}.")
 
 
 def _transformed(means: Floats, term: Term, unit: float) -> Floats:
@@ -137,19 +197,10 @@ def _transformed(means: Floats, term: Term, unit: float) -> Floats:
     return np.log1p(means / unit) if term.transform == "log1p" else means
 
 
-def _percent_squared(rv: Floats) -> float:
-    """One percent squared in the units of `rv`: 1e-4 (decimals), 1 (percent) or 1e4 (basis points)."""
-    return float(1e4 ** np.round(np.log10(rv).mean() / 4))
-
-
 def _independent_columns(x: Floats) -> np.ndarray:
     """Mark the columns that add something to those before them."""
-    products = x.T @ x
-    norms = np.sqrt(products.diagonal())
+    norms = np.linalg.norm(x, axis=0)
     keep = norms > 0
-    # The usual case needs no factorisation of x itself.
-    if keep.all() and np.linalg.eigvalsh(products / np.outer(norms, norms))[0] > COLLINEAR:
-        return keep
     while True:
         # After a dependent column the rest of the factorisation is arbitrary, so drop one at a time.
         novelty = np.abs(np.diag(np.linalg.qr(x[:, keep] / norms[keep], mode="r")))

@@ -9,18 +9,22 @@ import numpy as np
 import pandas as pd
 
 from goldvol.errors import FitError
-from goldvol.models.base import Fit, Floats, Forecast, column_arrays, normal_log_density
+from goldvol.models.base import Fit, Forecast, normal_log_density, require_days
+from goldvol.models.days import Days, Floats, History, checked
 from goldvol.models.design import (
     Term,
     Training,
     cascade,
     longest_lag,
+    newey_west_lags,
     require_iterable,
     term_columns,
     training_rows,
 )
+from goldvol.models.summary import Summary, plot_variance, z_tests
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from statsmodels.regression.linear_model import RegressionResults
 
 PATH_PAIRS = 500
@@ -48,12 +52,15 @@ class Har:
     >>> fit = goldvol.Har().fit(gold, horizon=5)
     >>> list(fit.params.index)
     ['const', 'log(rv)', 'log(rv_5)', 'log(rv_22)']
-    >>> fit.forecast(gold).variance > 0
+    >>> fit.forecast().variance > 0
     True
     """
 
     terms: tuple[Term, ...] = cascade()
     iterated: bool = False
+
+    block = 1000
+    reads_days = True
 
     def __post_init__(self) -> None:
         if self.iterated:
@@ -63,16 +70,13 @@ class Har:
     def columns(self) -> tuple[str, ...]:
         return term_columns(self.terms)
 
-    @property
-    def block(self) -> int:
-        return 1000
-
     def fit(
-        self, history: pd.DataFrame, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
+        self, history: History, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
     ) -> "HarFit":
         """Estimate on every row of `history` whose target is complete."""
+        require_days("horizon", horizon)
         training = training_rows(history, self.terms, 1 if self.iterated else horizon)
-        coefficients = np.asarray(np.linalg.lstsq(training.x, training.y)[0], dtype=np.float64)
+        coefficients = training.least_squares
         residuals = training.y - training.x @ coefficients
         variance = float(residuals @ residuals) / (len(residuals) - len(coefficients))
         if not math.isfinite(variance):
@@ -80,7 +84,7 @@ class Har:
         return HarFit(training, coefficients, variance, horizon if self.iterated else 1, seed)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class HarFit:
     """A fitted HAR model. ``training.dropped`` names any regressor that was constant or redundant."""
 
@@ -89,6 +93,13 @@ class HarFit:
     residual_variance: float
     steps: int
     seed: int
+
+    def __repr__(self) -> str:
+        return f"<{self._title}: {self.training.history}>"
+
+    @property
+    def _title(self) -> str:
+        return f"{'Iterated ' * (self.steps > 1)}HAR, {self.training.horizon * self.steps}-day horizon"
 
     @property
     def params(self) -> pd.Series:
@@ -104,22 +115,44 @@ class HarFit:
         ols = OLS(pd.Series(rows.y, rows.days), pd.DataFrame(rows.x, rows.days, list(rows.labels)))
         return ols.fit() if hac_lags is None else ols.fit(cov_type="HAC", cov_kwds={"maxlags": hac_lags})
 
-    def forecast(self, history: pd.DataFrame) -> Forecast:
-        """The mean of the target, :math:`\\exp(m + s^2/2)`, from the last day of `history`."""
-        if self.steps == 1:
-            mean, variance = float(self.training.latest(history) @ self.coefficients), self.residual_variance
-        else:
-            targets = self._simulated_log_targets(history)
+    def summary(self) -> Summary:
+        """The coefficients with Newey-West standard errors, the sample and the fit."""
+        lags = newey_west_lags(len(self.training.y), self.training.horizon)
+        result = self.regression(hac_lags=lags)
+        facts = {
+            "Sample": str(self.training.history),
+            "Rows in the regression": f"{len(self.training.y):,}",
+            "R-squared": f"{result.rsquared:.3f}",
+            "Residual standard deviation": f"{math.sqrt(self.residual_variance):.3f}",
+        }
+        note = f"Newey-West standard errors, {lags} lags. {self.training.flag.capitalize()}".strip()
+        return Summary(self._title, facts, z_tests(self.params, result.bse), note)
+
+    def plot(self) -> "Figure":
+        """The regression's target and its fitted mean, as volatilities, on the day that the target ends."""
+        rows = self.training
+        ends = rows.history.times[rows.rows + rows.horizon]
+        fitted = pd.Series(
+            np.exp(rows.x @ self.coefficients + self.residual_variance / 2), ends, name="Fitted"
+        )
+        return plot_variance(self._title, pd.Series(np.exp(rows.y), ends, name="Realized"), fitted)
+
+    def forecast(self, history: "History | None" = None) -> Forecast:
+        """The mean of the target, :math:`\\exp(m + s^2/2)`, from the last day of `history` or the sample."""
+        mean, variance = float(self.training.latest(history) @ self.coefficients), self.residual_variance
+        if self.steps > 1:
+            days = self.training.history if history is None else checked(history, ("rv",))
+            targets = self._simulated_log_targets(days)
             mean, variance = float(targets.mean()), float(targets.var())
         density = partial(normal_log_density, mean=mean, variance=variance) if variance > 0 else None
         return Forecast(float(np.exp(mean + variance / 2)), mean, variance, density, self.training.flag)
 
-    def _simulated_log_targets(self, history: pd.DataFrame) -> Floats:
+    def _simulated_log_targets(self, days: Days) -> Floats:
         """The log of a mean is not linear in past logs, so the recursion has no closed form."""
         terms = self.training.terms
         known = longest_lag(terms)
         paths = np.empty((known + self.steps, 2 * PATH_PAIRS))
-        paths[:known] = column_arrays(history, ("rv",))["rv"][-known:, None]
+        paths[:known] = days["rv"][-known:, None]
         draws = np.random.default_rng(self.seed).standard_normal((self.steps, PATH_PAIRS))
         shocks = math.sqrt(self.residual_variance) * np.hstack([draws, -draws])
         for day, shock in enumerate(shocks, start=known):

@@ -1,12 +1,12 @@
 """Benchmarks with nothing to estimate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
 from goldvol.errors import InputError
-from goldvol.models.base import Fit, Floats, Forecast, column_arrays
+from goldvol.models.base import Fit, Forecast, require_days
+from goldvol.models.days import Days, Floats, History, checked
 
 
 @dataclass(frozen=True)
@@ -15,15 +15,16 @@ class RandomWalk:
 
     columns = ("rv",)
     block = 5000
+    reads_days = True
 
     def fit(
-        self, history: pd.DataFrame, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
+        self, history: History, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
     ) -> "WeightedMean":
-        if len(history) < horizon:
-            raise InputError(
-                f"A random walk needs {horizon} days at this horizon; it was given {len(history)}."
-            )
-        return WeightedMean(np.ones(horizon))
+        require_days("horizon", horizon)
+        days = checked(history, self.columns)
+        if len(days) < horizon:
+            raise InputError(f"A random walk needs {horizon} days at this horizon; it was given {len(days)}.")
+        return WeightedMean(np.ones(horizon), days)
 
 
 @dataclass(frozen=True)
@@ -34,29 +35,31 @@ class Ewma:
 
     columns = ("rv",)
     block = 5000
+    reads_days = True
 
     def __post_init__(self) -> None:
         if not 0 < self.decay < 1:
             raise InputError(f"The decay must lie between 0 and 1; it is {self.decay}.")
 
     def fit(
-        self, history: pd.DataFrame, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
+        self, history: History, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
     ) -> "WeightedMean":
-        needed = round(1 / (1 - self.decay))
-        if len(history) < needed:
-            raise InputError(
-                f"This moving average needs at least {needed} days; it was given {len(history)}."
-            )
-        return WeightedMean(np.power(self.decay, np.arange(len(history), dtype=np.float64)[::-1]))
+        require_days("horizon", horizon)
+        days, needed = checked(history, self.columns), round(1 / (1 - self.decay))
+        if len(days) < needed:
+            raise InputError(f"This moving average needs at least {needed} days; it was given {len(days)}.")
+        return WeightedMean(np.power(self.decay, np.arange(len(days), dtype=np.float64)[::-1]), days)
 
 
 @dataclass(frozen=True)
 class WeightedMean:
     """Weights on the latest days, oldest first."""
 
-    weights: Floats
+    weights: Floats = field(repr=False)
+    sample: Days = field(repr=False)
 
-    def forecast(self, history: pd.DataFrame) -> Forecast:
-        recent = column_arrays(history, ("rv",))["rv"][-len(self.weights) :]
+    def forecast(self, history: "History | None" = None) -> Forecast:
+        days = self.sample if history is None else checked(history, ("rv",))
+        recent = days["rv"][-len(self.weights) :]
         weights = self.weights[-len(recent) :]
         return Forecast(float(recent @ weights / weights.sum()))
