@@ -1,83 +1,136 @@
 # %% [markdown]
 # # From prices to realized measures
 #
-# A day's variance is never observed. This chapter estimates it from five-minute prices, separates jumps from
-# ordinary movement, and asks whether our data are close enough to the three papers' for a replication to mean anything.
+# How much did gold move today? The day's return is a poor answer: a price can swing all day and close where it opened.
+# This chapter measures a day's variance from five-minute prices, separates jumps from ordinary movement, and asks whether
+# our data are close enough to the three papers' for a replication to mean anything.
 
 # %% tags=["parameters"]
 profile = "standard"
 seed = 0
-level = 0.01  # size of the jump test
+level = 0.01  # size of the jump test in the table of jump days
 start = None  # first day of every table and figure of the papers; None is each paper's own
 end = None  # last day, likewise
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
-from scipy import stats
-
-from goldvol.files.shipped import load
 from goldvol.measures import rolls as roll_rule
-from goldvol.measures.jumps import split_jumps
-from goldvol.measures.realized import realized_measures
 from goldvol.page import begin, expect, figure, say, table
 from goldvol.page.style import COLOURS, PALETTE
 from goldvol.studies.common import descriptives
 from goldvol.studies.common.recomputed import recompute
 from goldvol.studies.lu_geng import design as lu_geng
+from goldvol.studies.luo import design as luo
 
-settings = begin(profile, seed)
+fresh = recompute(begin(profile, seed))
 span = {name: str(day) for name, day in (("start", start), ("end", end)) if day}
 MARKETS = {"gold": "Gold", "wti": "WTI", "sp500": "S&P 500"}
 VARIABLES = {"rv": "RV", "rj": "RJ", "rsk": "RSK", "rku": "RKU", "spec": "Speculation", "hedge": "Hedge"}
-
-measures = {market: load(market) for market in MARKETS}
-lu_geng_days = lu_geng.sample(**span)
 lu_geng_summary = descriptives.lu_geng_table1(**span)
 return_summary = descriptives.abounoori_zabol_table1(**span)
-luo_summary = descriptives.luo_table_a1(**span)
-fresh = recompute(settings)
+luo_summary, as_written = (descriptives.luo_table_a1(reading=each, **span) for each in luo.READINGS)
 
 # %% tags=["prose"]
-rv_ratio = (luo_summary["mean"] / luo_summary["published_mean"]).xs("rv", level="variable")
-rj_ratio = (luo_summary["mean"] / luo_summary["published_mean"]).xs("rj", level="variable")
-spread = return_summary.loc["std"]
-expect(
-    abs(spread["UTC days"] - spread["published"]) < abs(spread["trading days"] - spread["published"]),
-    "UTC days match Abounoori and Zabol's standard deviation better than trading days",
-)
-expect((rj_ratio > 3).all(), "our jump measure is several times the published one")
+ratio, written_ratio = (rows["mean"] / rows["published_mean"] for rows in (luo_summary, as_written))
+error = abs(ratio.unstack()[["rv", "rj"]] - 1).max(axis=None)
+excess_jumps, spread = written_ratio[:, "rj"], return_summary.loc["std"]
+expect(error < 0.2, "MedRV gives Luo et al.'s means of RV and jumps")
+expect((excess_jumps > 3).all(), "as written, the jump measure is several times the published one")
 say(f"""
-**The papers** describe gold's and oil's variance as skewed, persistent and prone to jumps. Two of them use futures
-trades that are sold under licence. We use brokers' quotes that anyone can download.
-
-**We find** the same picture at somewhat different levels. Mean realized variance is {rv_ratio["gold"]:.2f} times
-Luo et al.'s for gold and {rv_ratio["wti"]:.2f} times for WTI crude oil, and
-{lu_geng_summary.at["rv", "mean"] / lu_geng_summary.at["rv", "published_mean"]:.2f} times Lu and Geng's.
-Abounoori and Zabol's daily returns are matched when Sunday evening counts as a day of its own: their standard
-deviation is {spread["published"]:.2f}% and ours {spread["UTC days"]:.2f}%. One figure is far off. Our mean jump
-measure is {rj_ratio.min():.0f} to {rj_ratio.max():.0f} times Luo et al.'s, and we have not found out why.
+**We find** that public quotes come close to the papers' data, once we know how each paper's days and measures may be read.
+Abounoori and Zabol's returns have a standard deviation of {spread["published"]:.2f}%, and ours {spread["UTC days"]:.2f}% if Sunday
+evening counts as a day. Luo et al.'s equations give jumps {excess_jumps.min():.0f} to {excess_jumps.max():.0f} times as large as they print, but another
+estimator, MedRV, gives their means of variance and of jumps within {error:.0%}.
 """)
 if fresh:
     expect(not fresh.differences, "the sources give the shipped numbers: " + "; ".join(fresh.differences))
-    names = ", ".join(f"`{name}`" for name in fresh.tables)
     say(
-        f"*The vendors' files are present. The tables {names} were recomputed from them and agree with `data/derived`.*"
+        f"*The vendors' files are present. The tables {', '.join(fresh.tables)} were computed again, and agree.*"
     )
 else:
-    say(
-        "*The vendors' files are absent, so every market statistic here is read from `data/derived`. "
-        "After `goldvol data`, this page recomputes the daily measures and adds the figures of price levels.*"
-    )
+    say("*The vendors' files are absent, so every market statistic here is read from `data/derived`.*")
 
 # %% [markdown]
+# ## Returns cluster
+#
+# The **return** of day $t$ is the change of the log price from one close to the next, in percent:
+# $r_t = 100 \log (P_t / P_{t-1})$. The package ships daily returns of gold and of WTI, the American benchmark for crude oil.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import goldvol as gv
+
+gold, wti = gv.load("gold"), gv.load("wti")
+
+fig, (top, bottom) = plt.subplots(2, 1, sharex=True)
+top.plot(gold["ret"], linewidth=0.5)
+top.set(title="Gold", ylabel="Return (%)")
+bottom.plot(wti["ret"], linewidth=0.5)
+bottom.set(title="WTI", ylabel="Return (%)")
+
+# %% tags=["prose"]
+figure(
+    fig,
+    "daily_returns",
+    "Daily returns of gold and WTI.",
+    alt="Both series swing around zero. Large moves come in bunches: for gold in 2011, 2013 and 2020, and for WTI in 2015 and 2016.",
+)
+
+# %% [markdown]
+# Neither line drifts, and a rise says nothing about tomorrow's direction. But large moves come in bunches. Correlations with
+# earlier days show it: those of the return are near zero, and those of its size last for months.
+
+# %%
+returns = gold["ret"]
+series = {"return": returns, "absolute return": returns.abs()}
+lags = pd.Index([1, 5, 22, 66], name="days apart")
+pd.DataFrame({name: lags.map(x.autocorr) for name, x in series.items()}, lags).round(2)
+
+# %% [markdown]
+# This is **volatility clustering**, and it is why variance can be forecast. To forecast it we must first measure it.
+#
 # ## The method
+#
+# ### Two days under a magnifying glass
+#
+# These markets trade from 18:00 to 17:00 in New York, which gives $M = 275$ returns of five minutes,
+# $r_{t,i} = 100 \log (P_{t,i} / P_{t,i-1})$. We may not distribute the vendors' prices, so here are two **simulated** days.
+# The calm one has a variance of 0.25. The wild one has a variance of 4, and one sudden jump of 1.5%.
+
+# %%
+rng = np.random.default_rng(0)
+M = 275
+calm = rng.normal(0, np.sqrt(0.25 / M), M)
+wild = rng.normal(0, np.sqrt(4 / M), M)
+wild[174] += 1.5
+
+hours = np.arange(1, M + 1) / 12
+fig, (left, right) = plt.subplots(1, 2)
+for name, r in {"wild": wild, "calm": calm}.items():
+    left.plot(hours, r.cumsum(), label=name)
+    right.plot(hours, (r**2).cumsum())
+left.set(title="Log price", xlabel="Hours since the open", ylabel="Change (%)")
+right.set(title="Sum of squared returns", xlabel="Hours since the open", ylabel="%²")
+left.legend()
+
+# %% tags=["prose"]
+figure(
+    fig,
+    "simulated_jump",
+    "A calm and a wild day at five minutes, both simulated.",
+    alt="The wild day's price swings by several percent and the calm day's hardly moves. The sum of squared returns climbs steadily on the wild day, with one step at the jump.",
+)
+
+# %% [markdown]
+# Where a day closes is largely luck. The sum of its squared returns is not: it climbs at a steady rate, which is the variance,
+# and it steps up at the jump.
 #
 # ### Realized variance
 #
-# Take the last price at each five-minute mark of day $t$. The $M$ returns between the marks are
-# $r_{t,i} = 100 \log (P_{t,i} / P_{t,i-1})$, in percent. **Realized variance** is the sum of their squares:
+# That sum is the day's **realized variance**:
 #
 # $$
 # RV_t = \sum_{i=1}^{M} r_{t,i}^2 . \tag{1.1}
@@ -117,58 +170,53 @@ else:
 # J_t = (RV_t - BV_t)\,\mathbb{1}\{z_t > z^*\}, \qquad C_t = RV_t - J_t . \tag{1.5}
 # $$
 #
-# Here is all of it on one simulated day. The continuous variance is 1, and a jump of 0.8% adds 0.64.
+# Here is all of it, for our two days. We test at the 1% level.
+
 
 # %%
-rng = np.random.default_rng(seed)
-M = 275
-r = rng.normal(0, np.sqrt(1 / M), M)
-r[174] += 0.8
+def measures(r):
+    a, M = np.abs(r), len(r)
+    mu = stats.norm.expect(lambda x: abs(x) ** (4 / 3))
+    rv = np.sum(r**2)
+    bv = np.pi / 2 * np.sum(a[1:] * a[:-1])
+    tq = M**2 / (M - 2) / mu**3 * np.sum((a[2:] * a[1:-1] * a[:-2]) ** (4 / 3))
+    z = np.sqrt(M) * (1 - bv / rv) / np.sqrt((np.pi**2 / 4 + np.pi - 5) * max(1, tq / bv**2))
+    j = rv - bv if z > stats.norm.ppf(0.99) else 0.0
+    return {"rv": rv, "bv": bv, "tq": tq, "z": z, "j": j}
 
-a = np.abs(r)
-mu = stats.norm.expect(lambda x: abs(x) ** (4 / 3))
-rv = np.sum(r**2)
-bv = np.pi / 2 * np.sum(a[1:] * a[:-1])
-tq = M**2 / (M - 2) / mu**3 * np.sum((a[2:] * a[1:-1] * a[:-2]) ** (4 / 3))
-z = np.sqrt(M) * (1 - bv / rv) / np.sqrt((np.pi**2 / 4 + np.pi - 5) * max(1, tq / bv**2))
-j = rv - bv if z > stats.norm.ppf(1 - level) else 0
 
-# The package starts from prices: a session from 18:00 to 17:00 has 276 marks.
+by_hand = pd.DataFrame({"calm": measures(calm), "wild": measures(wild)})
+by_hand.round(3)
+
+# %% [markdown]
+# On the wild day $BV_t$ is near the true 4, and the gap up to $RV_t$ estimates the squared jump, 2.25. The package starts
+# from prices with their times, and gives the same numbers.
+
+# %%
 marks = pd.date_range("2024-01-08 18:05", "2024-01-09 17:00", freq="5min", tz="America/New_York")
-prices = pd.Series(100 * np.exp(np.append(0, r.cumsum()) / 100), marks)
-day = realized_measures(prices)
-assert np.allclose([rv, bv, tq, z], day[["rv", "bv", "tq", "z"]].iloc[0])
-assert np.isclose(j, split_jumps(day, level=level)["j"].iloc[0])
-
-# %% tags=["hide-input"]
-hours = np.arange(1, M + 1) / 12
-fig, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3))
-left.plot(hours, r.cumsum(), color=COLOURS["ours"])
-left.set(title="Simulated log price", xlabel="Hours since the open", ylabel="Change (%)")
-right.plot(hours, (r**2).cumsum(), label="RV", color=PALETTE[1])
-right.plot(hours[1:], np.pi / 2 * (a[1:] * a[:-1]).cumsum(), label="BV", color=PALETTE[0])
-right.plot(hours, hours / hours[-1], "--", label="True continuous variance", color=COLOURS["muted"])
-right.set(title="The sums so far", xlabel="Hours since the open", ylabel="Variance (%²)")
-right.legend()
-figure(
-    fig,
-    "simulated_jump",
-    "One simulated day. Realized variance takes in the jump; bipower variation nearly ignores it.",
-    alt="A simulated price path with one jump, and cumulative RV, which steps up at the jump while cumulative BV barely does.",
-)
+prices = pd.Series(2000 * np.exp(np.append(0, wild.cumsum()) / 100), marks)
+day = gv.realized_measures(prices).iloc[0]
+pd.DataFrame({"by hand": by_hand["wild"], "package": day[by_hand.index]}).round(3)
 
 # %% tags=["prose"]
-say(f"""
-On this day $RV = {rv:.2f}$ and $BV = {bv:.2f}$. The statistic is $z = {z:.1f}$ against a critical value of
-{stats.norm.ppf(1 - level):.2f} at the {100 * level:g}% level, so $J = {j:.2f}$. The package gives the same numbers.
-""")
+expect(np.allclose(by_hand["wild"], day[by_hand.index]), "the package gives the numbers computed by hand")
+expect(by_hand.at["j", "wild"] > by_hand.at["j", "calm"] == 0, "the test finds the jump, and no other")
 
 # %% [markdown]
 # The papers differ in details. Abounoori and Zabol multiply (1.2) by $M/(M-1)$. Lu and Geng pair each return with the
 # one two steps back, which guards against quotes that bounce. Luo et al. use $RJ_t = \max(RV_t - BV_t, 0)$ with no test.
-# The package computes every version, and MedRV ([Andersen et al. (2012)](cite:andersen2012)), which squares the median of
-# three neighbouring absolute returns. The [data dictionary](reference/provenance.md) lists them.
 #
+# A second way to shut jumps out is to square the *median* of three neighbouring absolute returns, since one jump cannot be
+# the median of three. This is **MedRV** ([Andersen et al. (2012)](cite:andersen2012)). Like $BV_t$, it estimates the variance
+# without the jumps. The [data dictionary](reference/provenance.md#data-dictionary) lists every measure.
+
+# %%
+a = np.abs(wild)
+medians = np.median([a[2:], a[1:-1], a[:-2]], axis=0)
+medrv = np.pi / (6 - 4 * np.sqrt(3) + np.pi) * M / (M - 2) * np.sum(medians**2)
+print(f"MedRV by hand {medrv:.3f}, package {day['medrv']:.3f}")
+
+# %% [markdown]
 # ### Higher moments and trading activity
 #
 # Luo et al. add four predictors. **Realized skewness** and **kurtosis** ([Amaya et al. (2015)](cite:amaya2015)) are
@@ -188,6 +236,35 @@ On this day $RV = {rv:.2f}$ and $BV = {bv:.2f}$. The statistic is $z = {z:.1f}$ 
 # An exchange publishes $OI_t$ the next morning, so neither ratio is known at the close of day $t$. We follow the papers
 # in the replications, and lag open interest in [chapter 8](08_robustness.ipynb) and [chapter 9](09_race.ipynb).
 #
+# ## The method at work
+#
+# `gv.realized_measures` made the shipped tables from ten years of one-minute quotes. Each row is a day. The square root of
+# $252\,RV_t$ is the **annualised volatility**, the unit in which traders speak.
+
+# %%
+fig, ax = plt.subplots()
+ax.plot(np.sqrt(252 * gold["ret"] ** 2), ".", markersize=2, color="0.7", label="from the day's return")
+ax.plot(np.sqrt(252 * gold["rv"]), linewidth=0.6, label="from realized variance")
+ax.set(yscale="log", ylim=(1, 200), ylabel="Volatility (% a year)")
+ax.legend(ncols=2)
+
+# %% tags=["prose"]
+figure(
+    fig,
+    "two_measures",
+    "Gold's volatility, measured from one return a day and from 275.",
+    alt="The dots from daily returns scatter over two orders of magnitude. The line from realized variance runs through them in slow waves between 5 and 30 percent, with spikes.",
+)
+
+# %% [markdown]
+# The dots and the line estimate the same thing, but only the line shows its slow waves. With the noise gone, the clustering
+# is far plainer, and it is plainest in logs. That is the series that [chapter 3](03_har.ipynb) models.
+
+# %%
+series = {"squared return": returns**2, "RV": gold["rv"], "log RV": np.log(gold["rv"])}
+pd.DataFrame({name: lags.map(x.autocorr) for name, x in series.items()}, lags).round(2)
+
+# %% [markdown]
 # ## Three choices that come before any formula
 #
 # ### Why five minutes?
@@ -196,16 +273,14 @@ On this day $RV = {rv:.2f}$ and $BV = {bv:.2f}$. The statistic is $z = {z:.1f}$ 
 # every return adds that noise to the sum once more. A **signature plot** shows the cost: mean $RV_t$ against the sampling
 # interval. Without noise it would be flat.
 
-# %% tags=["hide-input"]
-signature = load("signature").set_index(["market", "minutes"])
-fig, axes = plt.subplots(1, 2, figsize=(7.5, 3))
+# %%
+signature = gv.load("signature").set_index(["market", "minutes"])
+fig, axes = plt.subplots(1, 2)
 for ax, market in zip(axes, ["gold", "wti"], strict=True):
-    means = signature.loc[market]
-    ax.plot(means["rv"], "o-", color=COLOURS[market], label="RV")
-    ax.plot(means["bv"], "s--", color=COLOURS[market], markerfacecolor="white", label="BV")
-    ax.axvline(5, color=COLOURS["muted"], linewidth=0.8)
-    ax.set(title=MARKETS[market], xlabel="Sampling interval (minutes)", ylabel="Mean (%²)")
-    ax.legend()
+    signature.loc[market, ["rv", "bv"]].plot(ax=ax, marker="o", title=market)
+    ax.set(xlabel="Sampling interval (minutes)", ylabel="Mean (%²)")
+
+# %% tags=["prose"]
 figure(
     fig,
     "signature_plot",
@@ -213,17 +288,18 @@ figure(
     alt="Mean RV and BV of gold and WTI fall gently as the sampling interval grows from 1 to 30 minutes.",
 )
 
+# %% tags=["hide-input"]
 estimators = {"bv": "BV", "bv_lag2": "BV at lag 2", "medrv": "MedRV"}
 jump_days = pd.DataFrame(
     [
         {"Market": MARKETS[market], "Minutes": minutes}
         | {
-            label: 100 * (split_jumps(daily, level=level, estimator=name)["j"] > 0).mean()
+            label: 100 * (gv.split_jumps(daily, level=level, estimator=name)["j"] > 0).mean()
             for name, label in estimators.items()
         }
         for market in ("gold", "wti")
         for minutes, suffix in ((1, "_1min"), (5, ""), (15, "_15min"))
-        for daily in [load(market + suffix).loc[:"2019"]]
+        for daily in [gv.load(market + suffix).loc[:"2019"]]
     ]
 ).set_index(["Market", "Minutes"])
 
@@ -257,31 +333,25 @@ table(
 # because American economic news comes out at 8:30 New York time in every season. On a fixed clock, the burst would move
 # to 7:30 in summer.
 
-# %% tags=["hide-input"]
-pattern = load("time_of_day").query("market == 'gold'")
-# A time of day that few days have lies inside the daily pause.
-pattern = pattern[pattern["days"] > 0.5 * pattern.groupby("period")["days"].transform("max")]
-activity = pattern.pivot(index="minute", columns="period", values="mean_abs_return").reindex(
-    range(0, 1440, 5)
-)
-fig, (top, bottom) = plt.subplots(2, 1, figsize=(7.5, 4.6), sharex=True, sharey=True)
-top.plot(activity.index / 60, activity["winter"], color=PALETTE[0], label="Winter")
-top.plot(activity.index / 60, activity["summer"], color=PALETTE[1], label="Summer")
-top.set(title="2010 to 2018")
+# %%
+pattern = gv.load("time_of_day").query("market == 'gold'")
+usual = pattern["days"] > 0.5 * pattern.groupby("period")["days"].transform("max")  # not in the daily pause
+activity = pattern[usual].pivot(index="minute", columns="period", values="mean_abs_return")
+activity = activity.reindex(range(0, 1440, 5))
+
+fig, (top, bottom) = plt.subplots(2, 1, sharex=True, sharey=True)
+top.plot(activity.index / 60, activity[["winter", "summer"]], label=["winter", "summer"])
+top.set(title="2010 to 2018", ylabel="Mean |r| (%)")
 top.legend()
-bottom.plot(activity.index / 60, activity["between"], color=PALETTE[2])
-bottom.set(
-    title="2019, while New York is on summer time and London is not", xlabel="Hour on the vendor's stamps"
-)
-bottom.set(xticks=range(0, 25, 2), xlim=(0, 24), ylim=(0, None))
-for ax in (top, bottom):
-    ax.axvline(8.5, color=COLOURS["muted"], linewidth=0.8, zorder=0)
-    ax.axvspan(17, 18, color=COLOURS["muted"], alpha=0.2, linewidth=0)
-fig.supylabel("Mean absolute 5-minute return (%)", fontsize=10)
+bottom.plot(activity.index / 60, activity["between"])
+bottom.set(title="2019, while New York is on summer time and London is not", ylabel="Mean |r| (%)")
+bottom.set(xlabel="Hour on the vendor's stamps", xticks=range(0, 25, 2))
+
+# %% tags=["prose"]
 figure(
     fig,
     "intraday_pattern",
-    "Gold's intraday pattern on the vendor's own stamps. The line marks 8:30, and the band the pause from 17:00 to 18:00.",
+    "Gold's mean absolute five-minute return, by the vendor's own stamps. The gap is the daily pause.",
     alt="Up to 2018 activity peaks just after 8:30 in winter and summer alike. In four weeks of 2019 the peak and the daily pause come an hour earlier.",
 )
 
@@ -309,73 +379,68 @@ day for most of each year, and no formula would have complained. Draw this pictu
 #   overnight return counts in both.
 # - **Missing days and changes of source.** A change that spans one counts in neither.
 # - **Stubs.** A day with under a third of the usual number of returns is dropped. Holiday sessions that close early stay.
+# - **Days that a sample leaves out.** Two papers use only the days on which the exchanges were fully open. The price moved on the
+#   other days too, and an investor bore that move, so we add it to the next day's return.
 # - **Contract rolls.** The WTI quotes follow the nearest futures contract. Once a month they switch to the next one, which
 #   trades at another price. Nobody earns that step.
 #
-# The vendor does not mark its rolls, so we look for them.
+# The fourth point is no detail. Oil collapsed on Thanksgiving Day 2014, a session that Luo et al.'s sample leaves out.
 
-# %% tags=["hide-input"]
-rolls = load("wti_rolls")
-cleaning = load("cleaning")
-counts = cleaning.set_index(["market", "item"])["count"]
-inside_session = rolls["pause"] <= 30
+# %%
+from goldvol.studies.luo import design as luo
+
+both = {"every session": wti["ret"], "exchange days": luo.sample("wti")["ret"]}
+pd.DataFrame(both).loc["2014-11-26":"2014-12-01"].round(2)
+
+# %% [markdown]
+# The vendor does not mark its rolls, so we look for them near each contract's expiry.
+
+# %%
+rolls = gv.load("wti_rolls")
+fig, ax = plt.subplots(figsize=(7.5, 2.8))
+ax.bar(rolls.index, rolls["ret"], width=20, linewidth=0)
+ax.set(ylabel="Step taken out (%)")
 
 # %% tags=["prose"]
-wti_counts = counts["wti"]
-worst = rolls.loc[inside_session, "ret"].abs().idxmax()
-expect(rolls["ret"].sum() > 0, "the rolls add up to a gain")
-say(f"""
-The exchange's calendar gives each contract's expiry. The feed changes contract between the 14:30 settlement on the day
-before and the evening's reopening (until June 2012, on the month's second Wednesday), and it pauses to do so. Among the
-returns in those hours that follow a pause, we take out the one that stands furthest from the local volatility, if it exceeds
-{roll_rule.THRESHOLD} standard deviations of the surrounding one-minute returns. That finds a roll at
-{wti_counts["rolls taken out"]} of {wti_counts["contract expiries"]} expiries. The same search a week later, where there is
-nothing to find, fires {wti_counts["false rolls when the search is moved a week"]} times. So a few of ours may be ordinary moves,
-and small rolls stay in.
-
-The steps add up to {rolls["ret"].sum():.0f} log points, which a careless backtest would book as profit. The
-{inside_session.sum()} that fall within a session would also enter $RV_t$. The step of {worst.day} {worst:%B %Y} alone has a square of
-{rolls.at[worst, "ret"] ** 2:.1f}, on a day whose $RV_t$ is {measures["wti"].at[worst, "rv"]:.1f} without it.
-""")
-
-# %% tags=["hide-input"]
-fig, ax = plt.subplots(figsize=(7.5, 3))
-for inside, label, colour in (
-    (False, "Across a break", COLOURS["wti"]),
-    (True, "Within a session", PALETTE[1]),
-):
-    chosen = rolls.loc[inside_session == inside, "ret"]
-    ax.bar(chosen.index, chosen, width=20, color=colour, linewidth=0, label=label)
-ax.set(ylabel="Step taken out (%)")
-ax.legend()
 figure(
     fig,
     "wti_roll_steps",
     "The contract rolls taken out of the WTI quotes.",
     alt="Monthly bars from 2010 to 2019, mostly positive and under 1%, with steps of several percent in 2011, 2015 and 2016.",
 )
-table(
-    rolls.reset_index(drop=True).set_axis(
-        ["New York time", "Step (%)", "Standard deviations", "Pause (minutes)"], axis=1
-    ),
-    "wti_rolls",
-    "Each roll taken out, by the time of the new contract's first quote.",
-    digits={"Step (%)": 2, "Standard deviations": 0, "Pause (minutes)": 0},
-    data=rolls,
-    fold=True,
-)
-by_market = counts.unstack("market").reindex(cleaning["item"].unique())[list(MARKETS)]
-by_market = by_market[by_market.sum(axis=1) > 0].rename(
-    index=lambda item: item[0].upper() + item[1:], columns=MARKETS
-)
-table(
-    by_market.rename_axis(index="Count of", columns=None),
-    "cleaning",
-    "What cleaning kept and removed, for the five-minute measures and the ratios. The [provenance page](reference/provenance.md) gives each rule.",
-    digits=0,
-    data=cleaning,
-    fold=True,
-)
+
+# %% tags=["prose"]
+cleaning = gv.load("cleaning")
+counts = cleaning.set_index(["market", "item"])["count"]
+found, expiries = counts["wti", "rolls taken out"], counts["wti", "contract expiries"]
+possible = gv.load("wti_possible_rolls")["ret"]
+inside, years = possible.loc[luo.START : luo.END], len(luo.sample("wti")) / 252
+missed = len(pd.period_range(luo.START, luo.END, freq="M")) - 1 - len(rolls.loc[luo.START : luo.END])
+typical = rolls.loc[luo.START : luo.END, "ret"].abs().mean()
+expect(rolls["ret"].sum() > 0, "the rolls add up to a gain")
+expect(list(inside.index) == [pd.Timestamp("2012-11-16")], "one possible roll stays in Luo et al.'s sample")
+say(f"""
+We take out the return that stands furthest from the local volatility in the hours when the feed changes contract, if it exceeds
+{roll_rule.THRESHOLD} standard deviations ([the rule in full](reference/provenance.md#wtis-rolls)). That finds a roll at {found} of {expiries} expiries. The same
+search a week later, where there is nothing to find, fires {counts["wti", "false rolls when the search is moved a week"]} times. The steps add up to
+{rolls["ret"].sum():.0f} log points, which a careless backtest would book as profit.
+
+**How much can missed rolls matter?** At the other {expiries - found} expiries, a search one day wider finds {len(possible)} steps, none above
+{possible.abs().max():.2f}%. One lies in Luo et al.'s sample: {inside.iloc[0]:+.2f}% at the reopening on 15 November 2012, a day before the hours searched.
+It is very likely a roll, and it stays in our tables. It adds {inside.sum() / years:.2f} points a year to the return of holding oil over that sample.
+If each of the sample's {missed} expiries with no roll hid a step of the mean size, all of one sign, the error would be {missed * typical / years:.1f} points a year.
+The step falls across the daily pause, so it is not in $RV_t$, and MedRV ignores a lone step wherever it falls. Missed rolls can thus move a
+mean return a little, and a variance forecast hardly at all.
+""")
+
+# %% tags=["hide-input"]
+shown = rolls.set_axis(["New York time", "Step (%)", "Standard deviations", "Pause (minutes)"], axis=1)
+caption = "Each roll taken out, by the time of the new contract's first quote."
+table(shown.reset_index(drop=True), "wti_rolls", caption, digits=2, data=rolls, fold=True)
+shown = counts.unstack("market").reindex(cleaning["item"].unique())[list(MARKETS)]
+shown = shown[shown.sum(axis=1) > 0].rename(columns=MARKETS).rename_axis(index="Count of", columns=None)
+caption = "What cleaning kept and removed. The [provenance page](reference/provenance.md) gives each rule."
+table(shown, "cleaning", caption, digits=0, data=cleaning, fold=True)
 
 # %% [markdown]
 # ## The replication
@@ -386,71 +451,45 @@ table(
 # realized variance of the S&P 500, and $I$, a sentiment index that [chapter 2](02_entropy.ipynb) builds.
 
 # %% tags=["hide-input"]
-first, last = lu_geng_days.index[[0, -1]]
-dates = slice(f"{first:%Y-%m-%d}", f"{last:%Y-%m-%d}")
+lu_geng_days = lu_geng.sample(**span).index
+dates = slice(f"{lu_geng_days[0]:%Y-%m-%d}", f"{lu_geng_days[-1]:%Y-%m-%d}")
+stocks = gv.load("sp500").loc[dates, "rv"]
 if fresh:
-    fig, axes = plt.subplots(2, 1, figsize=(7.5, 4.2), sharex=True)
-    for ax, market, colour, unit in zip(
-        axes,
-        ["gold", "sp500"],
-        [COLOURS["gold"], COLOURS["ours"]],
-        ["Dollars an ounce", "Dollars a share of SPY"],
-        strict=True,
-    ):
-        ax.plot(fresh.prices[market].loc[dates], color=colour, linewidth=0.7)
-        ax.set(title=MARKETS[market], ylabel=unit)
-    figure(
-        fig,
-        "lu_geng_figure1",
-        "Five-minute prices of gold (Lu and Geng's Figure 1), with the S&P 500 fund below.",
-        alt="Gold climbs from mid-2019 to a peak in August 2020. The S&P 500 falls by a third in March 2020 and recovers.",
-    )
+    level_of_gold = fresh.prices["gold"].loc[dates], "Dollars an ounce", "Gold's five-minute price"
 else:
-    fig, ax = plt.subplots(figsize=(7.5, 2.8))
-    ax.plot(measures["gold"].loc[dates, "ret"].cumsum(), color=COLOURS["gold"])
-    ax.set(ylabel="Cumulative return (%)")
-    figure(
-        fig,
-        "lu_geng_figure1",
-        "Gold's cumulative daily return, which stands in for the five-minute prices of Lu and Geng's Figure 1. It omits moves across missing days.",
-        alt="Gold's cumulative return is flat until mid-2019 and then climbs to a peak in August 2020.",
+    level_of_gold = (
+        gold.loc[dates, "ret"].cumsum(),
+        "Cumulative return (%)",
+        "Gold's path, from daily returns",
     )
+spikes = "It is low until February 2020 and spikes in March."
+panels = [
+    (*level_of_gold, "It is flat until mid-2019 and climbs to a peak in August 2020."),
+    (gold.loc[dates, "rv"], "RV (%²)", "Gold's realized variance", spikes),
+    (stocks, "RV (%²)", "The S&P 500's realized variance", spikes),
+]
+for number, (values, unit, name, shape) in enumerate(panels, start=1):
+    fig, ax = plt.subplots(figsize=(7.5, 2.2))
+    ax.plot(values, linewidth=0.8)
+    ax.set(ylabel=unit)
+    figure(fig, f"lu_geng_figure{number}", f"{name} (Lu and Geng's Figure {number}).", alt=f"{name}. {shape}")
 
-for market, number, colour in (("gold", 2, COLOURS["gold"]), ("sp500", 3, COLOURS["ours"])):
-    fig, ax = plt.subplots(figsize=(7.5, 2.4))
-    ax.plot(measures[market].loc[dates, "rv"], color=colour, linewidth=0.9)
-    ax.set(ylabel="RV (%²)")
-    figure(
-        fig,
-        f"lu_geng_figure{number}",
-        f"{MARKETS[market]}: daily realized variance (Lu and Geng's Figure {number}).",
-        alt=f"{MARKETS[market]} realized variance is low until February 2020 and spikes in March 2020.",
-    )
 
-columns = {
-    ("Mean", "Ours"): "mean",
-    ("Mean", "Paper"): "published_mean",
-    ("Dispersion", "Our s.d."): "std",
-    ("Dispersion", "Our variance"): "variance",
-    ("Dispersion", "Paper"): "published_std",
-    ("Minimum", "Ours"): "min",
-    ("Minimum", "Paper"): "published_min",
-    ("Maximum", "Ours"): "max",
-    ("Maximum", "Paper"): "published_max",
-}
-shown = pd.DataFrame({label: lu_geng_summary[name] for label, name in columns.items()})
-table(
-    shown.rename({"rv": "RV", "rv_w": "RV, 6 days", "rv_m": "RV, 25 days"}).rename_axis(None),
-    "lu_geng_table1",
-    f"Lu and Geng's Table 1 beside ours, {first:%d %B %Y} to {last:%d %B %Y}. The paper heads its dispersion column “Std.dev”.",
-    digits=3,
-    data=lu_geng_summary,
-)
+def beside(summary, names):
+    """Our column and the paper's for each statistic."""
+    sides = {"Ours": "", "Paper": "published_"}
+    return pd.DataFrame({(names[x], side): summary[sides[side] + x] for x in names for side in sides})
+
+
+shown = beside(lu_geng_summary, {"mean": "Mean", "std": "Std.dev", "min": "Minimum", "max": "Maximum"})
+shown.insert(3, ("Std.dev", "Our variance"), lu_geng_summary["variance"])
+shown = shown.rename({"rv": "RV", "rv_w": "RV, 6 days", "rv_m": "RV, 25 days"}).rename_axis(None)
+caption = f"Lu and Geng's Table 1 beside ours, {dates.start} to {dates.stop}."
+table(shown, "lu_geng_table1", caption, digits=3, data=lu_geng_summary)
 
 # %% tags=["prose"]
 ours = lu_geng_summary
-stocks = measures["sp500"].loc[dates, "rv"]
-lacking = stocks.index.difference(lu_geng_days.index)
+lacking = stocks.index.difference(lu_geng_days)
 distance = {name: np.log(ours[name] / ours["published_std"]).abs().mean() for name in ("std", "variance")}
 expect(
     distance["variance"] < distance["std"],
@@ -480,22 +519,12 @@ A series between 0 and {ours.at["S", "published_max"]:.1f} with a mean of {ours.
 # trading days, and days that end at midnight UTC. On the second, the hour or two after Sunday's opening is a day of its own.
 
 # %% tags=["hide-input"]
-labels = {
-    "n": "Days",
-    "min": "Smallest",
-    "p05": "5th percentile",
-    "mean": "Mean",
-    "median": "Median",
-    "p95": "95th percentile",
-    "max": "Largest",
-    "std": "Standard deviation",
-    "skewness": "Skewness",
-    "kurtosis": "Kurtosis",
-}
+labels = {"n": "Days", "p05": "5th percentile", "p95": "95th percentile", "std": "Standard deviation"}
 shown = return_summary.map("{:.2f}".format)
 shown.loc["n"] = return_summary.loc["n"].map("{:,.0f}".format)
+shown = shown.rename(lambda name: labels.get(name, name.capitalize())).rename_axis(None)
 table(
-    shown.rename(labels).rename_axis(None).set_axis(["Paper", "Trading days", "UTC days"], axis=1),
+    shown.set_axis(["Paper", "Trading days", "UTC days"], axis=1),
     "abounoori_zabol_table1",
     "Gold's daily return in percent: Abounoori and Zabol's Table 1 beside ours. As in the paper, skewness and kurtosis follow "
     "winsorizing at 1% and 99%. The paper prints its 5th percentile without the minus sign that its text gives.",
@@ -515,102 +544,82 @@ kurtosis of {kurtosis["UTC days"]:.2f} against {kurtosis["published"]:.2f}. So a
 # %% [markdown]
 # ### Luo et al.: Table A1 and Figure A1
 #
-# [Luo et al. (2022)](cite:luo2022) use exchange trading days, so here we leave out the short sessions on American holidays.
+# [Luo et al. (2022)](cite:luo2022) define $RV_t$ by (1.1) and the jump as $\max(RV_t - BV_t, 0)$. Follow them, and the variances are near
+# theirs but the jumps are far too large. The third exercise shows that sampling noise alone would give more than they print.
+# So their jump must be a smaller thing: for example, the gap between two measures that *both* leave jumps out.
+#
+# We tried about a dozen readings. One gives the table: put MedRV in the place of $RV_t$, here and in the jump, and let days run from
+# midnight to midnight in New York, with the returns across breaks left in. We call it the **matching reading**.
 
-# %% tags=["hide-input"]
-series = descriptives.luo_series(**span)
-units = {"rv": "RV (%²)", "rj": "RJ (%²)"}
-fig, axes = plt.subplots(7, 2, figsize=(7.5, 9.5), sharex=True)
-for column, market in enumerate(["wti", "gold"]):
-    axes[0, column].set_title(MARKETS[market])
-    for ax, (name, label) in zip(axes[:, column], VARIABLES.items(), strict=False):
-        ax.plot(series[market, name], color=COLOURS[market], linewidth=0.5)
-        ax.set_ylabel(units.get(name, label))
-for ax, name in zip(axes[-1], ["spec", "hedge"], strict=True):
-    ax.plot(series["sp500", name], color=COLOURS["ours"], linewidth=0.5)
-    ax.set(title="S&P 500 E-mini", ylabel=VARIABLES[name])
-fig.align_ylabels()
-figure(
-    fig,
-    "luo_figure_a1",
-    "The series of Luo et al.'s Figure A1.",
-    alt="Fourteen time series. WTI's variance rises from late 2014 and stays high; gold's spikes in 2013 and 2016. Skewness, kurtosis and the ratios are noisy.",
-)
-
-
-def beside(names):
-    """Our column and the paper's for each statistic, with readable row labels."""
-    pairs = {
-        (label, side): luo_summary[prefix + name]
-        for name, label in names.items()
-        for side, prefix in (("Ours", ""), ("Paper", "published_"))
-    }
-    return pd.DataFrame(pairs).rename(MARKETS | VARIABLES).rename_axis(["Market", "Series"])
-
-
-def starred(name, decimals):
-    """A test statistic, ours and the paper's, with stars for 10%, 5% and 1%."""
-    stars = luo_summary[f"{name}_p"].map(lambda p: "*" * sum(p < size for size in (0.1, 0.05, 0.01)))
-    text = f"{{:,.{decimals}f}}".format
-    published = luo_summary[f"published_{name}"].map(text) + luo_summary[f"published_{name}_stars"].fillna("")
-    return {"Ours": luo_summary[name].map(text) + stars, "Paper": published}
-
-
-table(
-    beside({"mean": "Mean", "std": "Standard deviation", "skewness": "Skewness", "kurtosis": "Kurtosis"}),
-    "luo_table_a1",
-    "Luo et al.'s Table A1 beside ours: moments.",
-    digits=2,
-    data=luo_summary,
-)
-for name, caption, tests in (
-    ("luo_table_a1_tests", "Jarque-Bera tests of normality, and augmented Dickey-Fuller tests of a unit root with a constant and one lag", {"jb": ("Jarque-Bera", 0), "adf": ("ADF", 1)}),
-    ("luo_table_a1_ljung_box", "Ljung-Box tests of no autocorrelation", {f"q{lag}": (f"Q({lag})", 0) for lag in descriptives.LJUNG_BOX_LAGS}),
-):  # fmt: skip
-    cells = {
-        (label, side): text
-        for test, (label, decimals) in tests.items()
-        for side, text in starred(test, decimals).items()
-    }
-    table(
-        pd.DataFrame(cells).rename(MARKETS | VARIABLES).rename_axis(["Market", "Series"]),
-        name,
-        f"Table A1, continued: {caption}. One, two and three stars mark 10%, 5% and 1%.",
-        data=luo_summary.filter(regex=f"^(published_)?({'|'.join(tests)})"),
-        fold=True,
-    )
+# %%
+printed = gv.load_published("luo_table_a1").set_index(["market", "variable"])["mean"]
+means = {}
+for reading in ("as written", "matching"):
+    samples = {market: luo.sample(market, reading=reading) for market in ("wti", "gold")}
+    means[reading] = pd.concat({market: days[["rv", "rj"]].mean() for market, days in samples.items()})
+pd.DataFrame(means).assign(published=printed).round(3)
 
 # %% tags=["prose"]
-mean, published = luo_summary["mean"], luo_summary["published_mean"]
-commodities = ["wti", "gold"]
-persistent = luo_summary.loc[commodities, "q20_p"].unstack()
-unit_roots = [
-    f"the {VARIABLES[name].lower()} series of {MARKETS[market]}"
-    for market, name in luo_summary.query("adf_bic_p > 0.05").index
-]
-expect((luo_summary["jb_p"] < 0.01).all(), "every series fails the test of normality")
-expect((luo_summary["adf_p"] < 0.01).all(), "a unit root is rejected for every series with one lag")
-expect(
-    (persistent["rv"] < 0.01).all() and (persistent["rsk"] > 0.05).all(),
-    "RV is autocorrelated and RSK is not",
-)
-expect(
-    all(abs(mean[m, "spec"] - published[m, "spec"]) < 0.05 for m in commodities),
-    "the speculation ratios agree",
-)
 say(f"""
-The commodities' ratios agree closely: mean speculation is {mean["wti", "spec"]:.2f} for WTI and {mean["gold", "spec"]:.2f} for gold,
-against {published["wti", "spec"]:.2f} and {published["gold", "spec"]:.2f}. Mean realized kurtosis is {mean["wti", "rku"]:.1f} and
-{mean["gold", "rku"]:.1f}, against {published["wti", "rku"]:.1f} and {published["gold", "rku"]:.1f}. As in the paper, no series is normal, $RV_t$ is
-strongly autocorrelated, realized skewness is not at 20 lags, and a unit root is rejected throughout. The paper gives no lag length
-for that test. One lag gives statistics of the published size. When the Schwarz criterion picks the lags, a unit root is rejected
-at 5% for every series{" but " + " and ".join(unit_roots) if unit_roots else ""}.
+The reading was found by search, so it shows that these numbers can be reproduced, and not what the authors did. It is the main
+replication in chapters 5 to 7; [chapter 8](08_robustness.ipynb) keeps the paper as written as a choice, and the
+[appendix](a_published_numbers.ipynb) grades the match. {luo.reading_note(luo.MATCHING)}
+""")
 
-Two differences are large. Our S&P 500 ratios are those of the E-mini contract, with a mean speculation ratio of
-{mean["sp500", "spec"]:.2f} where the paper has {published["sp500", "spec"]:.2f}, a level that fits the full-size contract. And $RJ_t$ is
-{100 * mean["gold", "rj"] / mean["gold", "rv"]:.0f}% of gold's variance in our data but
-{100 * published["gold", "rj"] / published["gold", "rv"]:.0f}% in the paper's. The third exercise shows that sampling noise alone
-would give more than that.
+# %% tags=["hide-input"]
+series = descriptives.luo_series(reading=luo.MATCHING, **span)
+fig, axes = plt.subplots(7, 2, figsize=(7.5, 9.5), sharex=True)
+for ax, (market, name) in zip([*axes[:6].T.flat, *axes[6]], series, strict=True):
+    ax.plot(series[market, name], color=COLOURS.get(market, PALETTE[0]), linewidth=0.5)
+    ax.set_title(f"{MARKETS[market]}: {VARIABLES[name]}" + " (%²)" * (name in ("rv", "rj")), fontsize=9)
+alt = "Fourteen series. WTI's variance rises from late 2014; gold's spikes in 2013 and 2016. The rest are noisy."
+figure(fig, "luo_figure_a1", "The series of Luo et al.'s Figure A1, on the matching reading.", alt=alt)
+
+
+def luo_table(cells, name, caption, data, **options):
+    shown = cells.rename(MARKETS | VARIABLES).rename_axis(["Market", "Series"])
+    table(shown, name, caption, digits=2, data=data, **options)
+
+
+moments = {"mean": "Mean", "std": "Standard deviation", "skewness": "Skewness", "kurtosis": "Kurtosis"}
+caption = "Luo et al.'s Table A1 beside ours, on the matching reading: moments."
+luo_table(beside(luo_summary, moments), "luo_table_a1", caption, luo_summary)
+for name, subject, tests in (
+    (
+        "tests",
+        "normality and of a unit root (with a constant and one lag)",
+        {"jb": "Jarque-Bera", "adf": "ADF"},
+    ),
+    ("ljung_box", "no autocorrelation", {f"q{lag}": f"Q({lag})" for lag in descriptives.LJUNG_BOX_LAGS}),
+):
+    cells = beside(luo_summary, tests).map("{:,.1f}".format)
+    for test, label in tests.items():
+        cells[label, "Ours"] += luo_summary[f"{test}_p"].map(
+            lambda p: "*" * sum(p < np.array([0.1, 0.05, 0.01]))
+        )
+        cells[label, "Paper"] += luo_summary[f"published_{test}_stars"].fillna("")
+    caption = f"Table A1, continued: tests of {subject}. One, two and three stars mark 10%, 5% and 1%."
+    data = luo_summary.filter(regex=f"^(published_)?({'|'.join(tests)})")
+    luo_table(cells, f"luo_table_a1_{name}", caption, data, fold=True)
+caption = "The same moments with the paper's equations as written, on trading days."
+luo_table(beside(as_written, moments), "luo_table_a1_as_written", caption, as_written, fold=True)
+
+# %% tags=["prose"]
+gaps = luo_summary[list(moments)] / luo_summary[[f"published_{x}" for x in moments]].to_numpy() - 1
+close = gaps.abs() < 0.15
+core = close.loc[pd.IndexSlice[:, ["rv", "rj"]], :]
+expect(close.loc["gold"].loc[["rsk", "rku"]].all(axis=None), "gold's skewness and kurtosis match")
+expect(not close.loc["wti"].loc[["rsk", "rku"]].all(axis=None), "WTI's skewness and kurtosis miss")
+expect((luo_summary[["jb_p", "adf_p"]] < 0.01).all(axis=None), "no series is normal or has a unit root")
+say(f"""
+Of the {core.size} printed moments of RV and jumps, {core.sum().sum()} are within 15% of ours. So are all those of gold's realized skewness and kurtosis.
+As in the paper, no series is normal, and a unit root is rejected throughout. The paper gives no lag length for that test; one lag gives
+statistics of the published size.
+
+**What still misses.** WTI's realized skewness has a standard deviation of {luo_summary.at[("wti", "rsk"), "std"]:.2f} against
+{luo_summary.at[("wti", "rsk"), "published_std"]:.2f}, and its realized kurtosis a mean of {luo_summary.at[("wti", "rku"), "mean"]:.1f} against {printed["wti", "rku"]:.1f}. The commodities' ratios have
+the published means and spreads, but not the published tails. And our S&P 500 ratios are those of the E-mini contract, with a mean speculation ratio of
+{luo_summary.at[("sp500", "spec"), "mean"]:.2f} where the paper has {printed["sp500", "spec"]:.2f}, a level that fits the full-size contract.
 """)
 
 # %% [markdown]
@@ -625,13 +634,36 @@ would give more than that.
 # | S&P 500 variance | The index | The SPY fund, with the overnight return | It starts in 2018 |
 # | S&P 500 ratios | S&P 500 futures | The E-mini | Panel C of Table A1 cannot match |
 #
-# So later chapters do not expect the published digits. They ask whether the conclusions hold, and they keep apart a number
+# So later chapters do not expect every published digit. They ask whether the conclusions hold, and they keep apart a number
 # that differs because the data differ and a claim that fails.
 #
 # The wider lesson is that the formulas are the easy part. The clock, the calendar and the rolls each change the
 # series, and none of them raises an error when it is wrong.
 #
 # ## Exercises
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise: From intraday prices to daily measures
+# `market = gv.simulate_market(days=60, minutes=1)` is a simulated market. `market.prices` holds its one-minute prices, stamped in UTC
+# at each bar's end, and `market.variance` the true continuous variance of each day. With pandas alone, take the price at each five-minute
+# mark, give each return its trading day, leave out the return across each day's pause, and compute $RV_t$. Compare with
+# `gv.realized_measures`. Which follows the truth best: $RV_t$, $BV_t$ or the squared daily return?
+
+# %% [markdown] tags=["solution"]
+# Seven hours added to New York time move the day's end from 17:00 to midnight; a second less keeps the last return in its day.
+# Differencing within each day leaves out the pause. Both realized measures follow the truth far better than the squared return.
+
+# %% tags=["solution"]
+market = gv.simulate_market(days=60, minutes=1)
+marked = market.prices.tz_convert("America/New_York")
+marked = marked[marked.index.minute % 5 == 0]
+date = (marked.index.tz_localize(None) + pd.Timedelta("6:59:59")).normalize()
+r = (100 * np.log(marked)).groupby(date).diff()
+rv = (r**2).groupby(date).sum()
+
+daily = gv.realized_measures(market.prices)
+print(f"largest gap from the package: {np.abs(rv - daily['rv']).max():.6f}")
+daily[["rv", "bv"]].assign(squared_return=daily["ret"] ** 2).corrwith(market.variance).round(2)
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise: Size and power of the jump test
@@ -646,11 +678,12 @@ would give more than that.
 # %% tags=["solution"]
 def rejections(r):
     a, M = np.abs(r), r.shape[1]
+    mu = stats.norm.expect(lambda x: abs(x) ** (4 / 3))
     rv = (r**2).sum(axis=1)
     bv = np.pi / 2 * (a[:, 1:] * a[:, :-1]).sum(axis=1)
     tq = M**2 / (M - 2) / mu**3 * ((a[:, 2:] * a[:, 1:-1] * a[:, :-2]) ** (4 / 3)).sum(axis=1)
     z = np.sqrt(M) * (1 - bv / rv) / np.sqrt((np.pi**2 / 4 + np.pi - 5) * np.maximum(1, tq / bv**2))
-    return np.mean(z > stats.norm.ppf(1 - level))
+    return np.mean(z > stats.norm.ppf(0.99))
 
 
 rng = np.random.default_rng(seed)
@@ -664,15 +697,15 @@ print(f"stale quotes:  rejects on {rejections(smooth * (rng.random(smooth.shape)
 # %% [markdown] tags=["exercise"]
 # ### Exercise: How noisy are the quotes?
 # Let each log price carry independent noise with standard deviation $\omega$. Show that this adds $2M\omega^2$ to the mean of $RV_t$.
-# Estimate $\omega$ for gold from the one-minute and five-minute tables, `load("gold_1min")` and `load("gold")`.
+# Estimate $\omega$ for gold from the one-minute and five-minute tables, `gv.load("gold_1min")` and `gv.load("gold")`.
 
 # %% [markdown] tags=["solution"]
 # Each return gains the difference of two independent errors, which has variance $2\omega^2$ and is uncorrelated with the true
 # return. There are $M$ returns. So the two means of $RV_t$ differ by $2\omega^2$ times the difference in $M$.
 
 # %% tags=["solution"]
-fine = load("gold_1min")
-gap = (fine - load("gold").loc[fine.index])[["rv", "n_returns"]].mean()
+fine = gv.load("gold_1min")
+gap = (fine - gv.load("gold").loc[fine.index])[["rv", "n_returns"]].mean()
 omega = np.sqrt(gap["rv"] / (2 * gap["n_returns"]))
 print(f"omega is {omega:.4f}%, or {100 * omega:.2f} basis points")
 
@@ -693,9 +726,9 @@ bv = np.pi / 2 * np.abs(r[:, 1:] * r[:, :-1]).sum(axis=1)
 floor = np.maximum(rv - bv, 0).mean() / rv.mean()
 print(f"simulated, no jumps: {floor:.1%}")
 for market in ("wti", "gold"):
-    row = luo_summary.loc[market]
+    row = as_written.loc[market]
     ours, paper = (row.at["rj", name] / row.at["rv", name] for name in ("mean", "published_mean"))
-    print(f"{MARKETS[market]}: ours {ours:.1%}, published {paper:.1%}")
+    print(f"{MARKETS[market]}: as written {ours:.1%}, published {paper:.1%}")
     assert paper < floor
 
 # %% [markdown] tags=["exercise"]
@@ -709,11 +742,11 @@ for market in ("wti", "gold"):
 
 # %% tags=["solution"]
 for name in ("gold", "gold_utc"):
-    rv = load(name)["rv"]
+    rv = gv.load(name)["rv"]
     medians = rv.groupby(rv.index.day_name(), sort=False).median()
     print(f"{name}:", ", ".join(f"{weekday[:3]} {median:.2f}" for weekday, median in medians.items()))
 
-gold = load("gold")
+gold = gv.load("gold")
 fridays = gold[gold.index.day_name() == "Friday"]
 for is_first, rows in fridays.groupby(fridays.index.day <= 7):
     label = "first Fridays" if is_first else "other Fridays"
