@@ -55,7 +55,7 @@ else:
 # The **return** of day $t$ is the change of the log price from one close to the next, in percent:
 # $r_t = 100 \log (P_t / P_{t-1})$. The package ships daily returns of gold and of WTI, the American benchmark for crude oil.
 
-# %%
+# %% alt="Both series swing around zero. Large moves come in bunches: for gold in 2011, 2013 and 2020, and for WTI in 2015 and 2016."
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -70,14 +70,6 @@ top.plot(gold["ret"], linewidth=0.5)
 top.set(title="Gold", ylabel="Return (%)")
 bottom.plot(wti["ret"], linewidth=0.5)
 bottom.set(title="WTI", ylabel="Return (%)")
-
-# %% tags=["prose"]
-figure(
-    fig,
-    "daily_returns",
-    "Daily returns of gold and WTI.",
-    alt="Both series swing around zero. Large moves come in bunches: for gold in 2011, 2013 and 2020, and for WTI in 2015 and 2016.",
-)
 
 # %% [markdown]
 # Neither line drifts, and a rise says nothing about tomorrow's direction. But large moves come in bunches. Correlations with
@@ -100,7 +92,7 @@ pd.DataFrame({name: lags.map(x.autocorr) for name, x in series.items()}, lags).r
 # $r_{t,i} = 100 \log (P_{t,i} / P_{t,i-1})$. We may not distribute the vendors' prices, so here are two **simulated** days.
 # The calm one has a variance of 0.25. The wild one has a variance of 4, and one sudden jump of 1.5%.
 
-# %%
+# %% alt="The wild day's price swings by several percent and the calm day's hardly moves. The sum of squared returns climbs steadily on the wild day, with one step at the jump."
 rng = np.random.default_rng(0)
 M = 275
 calm = rng.normal(0, np.sqrt(0.25 / M), M)
@@ -112,17 +104,9 @@ fig, (left, right) = plt.subplots(1, 2)
 for name, r in {"wild": wild, "calm": calm}.items():
     left.plot(hours, r.cumsum(), label=name)
     right.plot(hours, (r**2).cumsum())
-left.set(title="Log price", xlabel="Hours since the open", ylabel="Change (%)")
+left.set(title="Simulated log price", xlabel="Hours since the open", ylabel="Change (%)")
 right.set(title="Sum of squared returns", xlabel="Hours since the open", ylabel="%²")
 left.legend()
-
-# %% tags=["prose"]
-figure(
-    fig,
-    "simulated_jump",
-    "A calm and a wild day at five minutes, both simulated.",
-    alt="The wild day's price swings by several percent and the calm day's hardly moves. The sum of squared returns climbs steadily on the wild day, with one step at the jump.",
-)
 
 # %% [markdown]
 # Where a day closes is largely luck. The sum of its squared returns is not: it climbs at a steady rate, which is the variance,
@@ -241,20 +225,12 @@ print(f"MedRV by hand {medrv:.3f}, package {day['medrv']:.3f}")
 # `gv.realized_measures` made the shipped tables from ten years of one-minute quotes. Each row is a day. The square root of
 # $252\,RV_t$ is the **annualised volatility**, the unit in which traders speak.
 
-# %%
+# %% alt="The dots from daily returns scatter over two orders of magnitude. The line from realized variance runs through them in slow waves between 5 and 30 percent, with spikes."
 fig, ax = plt.subplots()
 ax.plot(np.sqrt(252 * gold["ret"] ** 2), ".", markersize=2, color="0.7", label="from the day's return")
 ax.plot(np.sqrt(252 * gold["rv"]), linewidth=0.6, label="from realized variance")
-ax.set(yscale="log", ylim=(1, 200), ylabel="Volatility (% a year)")
+ax.set(yscale="log", ylim=(1, 200), title="Gold", ylabel="Volatility (% a year)")
 ax.legend(ncols=2)
-
-# %% tags=["prose"]
-figure(
-    fig,
-    "two_measures",
-    "Gold's volatility, measured from one return a day and from 275.",
-    alt="The dots from daily returns scatter over two orders of magnitude. The line from realized variance runs through them in slow waves between 5 and 30 percent, with spikes.",
-)
 
 # %% [markdown]
 # The dots and the line estimate the same thing, but only the line shows its slow waves. With the noise gone, the clustering
@@ -271,22 +247,14 @@ pd.DataFrame({name: lags.map(x.autocorr) for name, x in series.items()}, lags).r
 #
 # More returns make $RV_t$ more precise. But each quote carries a little noise, from rounding and from the spread, and
 # every return adds that noise to the sum once more. A **signature plot** shows the cost: mean $RV_t$ against the sampling
-# interval. Without noise it would be flat.
+# interval. Without noise it would be flat. Mind that the vertical axes do not start at zero.
 
-# %%
+# %% alt="Mean RV and BV of gold and WTI fall gently as the sampling interval grows from 1 to 30 minutes."
 signature = gv.load("signature").set_index(["market", "minutes"])
 fig, axes = plt.subplots(1, 2)
-for ax, market in zip(axes, ["gold", "wti"], strict=True):
-    signature.loc[market, ["rv", "bv"]].plot(ax=ax, marker="o", title=market)
+for ax, market, name in zip(axes, ["gold", "wti"], ["Gold", "WTI"], strict=True):
+    signature.loc[market, ["rv", "bv"]].plot(ax=ax, marker="o", title=name)
     ax.set(xlabel="Sampling interval (minutes)", ylabel="Mean (%²)")
-
-# %% tags=["prose"]
-figure(
-    fig,
-    "signature_plot",
-    "Signature plots, 2010 to 2019. The vertical axes do not start at zero.",
-    alt="Mean RV and BV of gold and WTI fall gently as the sampling interval grows from 1 to 30 minutes.",
-)
 
 # %% tags=["hide-input"]
 estimators = {"bv": "BV", "bv_lag2": "BV at lag 2", "medrv": "MedRV"}
@@ -333,7 +301,7 @@ table(
 # because American economic news comes out at 8:30 New York time in every season. On a fixed clock, the burst would move
 # to 7:30 in summer.
 
-# %%
+# %% alt="Up to 2018 activity peaks just after 8:30 in winter and summer alike. In four weeks of 2019 the peak and the daily pause come an hour earlier."
 pattern = gv.load("time_of_day").query("market == 'gold'")
 usual = pattern["days"] > 0.5 * pattern.groupby("period")["days"].transform("max")  # not in the daily pause
 activity = pattern[usual].pivot(index="minute", columns="period", values="mean_abs_return")
@@ -341,19 +309,11 @@ activity = activity.reindex(range(0, 1440, 5))
 
 fig, (top, bottom) = plt.subplots(2, 1, sharex=True, sharey=True)
 top.plot(activity.index / 60, activity[["winter", "summer"]], label=["winter", "summer"])
-top.set(title="2010 to 2018", ylabel="Mean |r| (%)")
+top.set(title="Gold's mean absolute five-minute return, 2010 to 2018", ylabel="Mean |r| (%)")
 top.legend()
 bottom.plot(activity.index / 60, activity["between"])
 bottom.set(title="2019, while New York is on summer time and London is not", ylabel="Mean |r| (%)")
 bottom.set(xlabel="Hour on the vendor's stamps", xticks=range(0, 25, 2))
-
-# %% tags=["prose"]
-figure(
-    fig,
-    "intraday_pattern",
-    "Gold's mean absolute five-minute return, by the vendor's own stamps. The gap is the daily pause.",
-    alt="Up to 2018 activity peaks just after 8:30 in winter and summer alike. In four weeks of 2019 the peak and the daily pause come an hour earlier.",
-)
 
 # %% tags=["prose"]
 peak = {period: f"{minute // 60}:{minute % 60:02d}" for period, minute in activity.idxmax().items()}
@@ -395,19 +355,11 @@ pd.DataFrame(both).loc["2014-11-26":"2014-12-01"].round(2)
 # %% [markdown]
 # The vendor does not mark its rolls, so we look for them near each contract's expiry.
 
-# %%
+# %% alt="Monthly bars from 2010 to 2019, mostly positive and under 1%, with steps of several percent in 2011, 2015 and 2016."
 rolls = gv.load("wti_rolls")
 fig, ax = plt.subplots(figsize=(7.5, 2.8))
 ax.bar(rolls.index, rolls["ret"], width=20, linewidth=0)
-ax.set(ylabel="Step taken out (%)")
-
-# %% tags=["prose"]
-figure(
-    fig,
-    "wti_roll_steps",
-    "The contract rolls taken out of the WTI quotes.",
-    alt="Monthly bars from 2010 to 2019, mostly positive and under 1%, with steps of several percent in 2011, 2015 and 2016.",
-)
+ax.set(title="The rolls found in the WTI quotes", ylabel="Step taken out (%)")
 
 # %% tags=["prose"]
 cleaning = gv.load("cleaning")

@@ -6,6 +6,7 @@ from importlib.metadata import version
 from typing import Any
 
 from goldvol.aliases import OldModules
+from goldvol.compute import code as _code  # noqa: F401  (notes the source now, so that the cache sees edits)
 
 __version__ = version("goldvol")
 sys.meta_path.append(OldModules())
@@ -34,6 +35,7 @@ _PUBLIC = {
     "evaluation.comparison": ("diebold_mariano", "model_confidence_set"),
     "evaluation.portfolio": ("Investor", "backtest"),
     "compute.runner": ("Runner",),
+    "compute.settings": ("Settings",),
     "derive.tables": ("derive_data",),
     "own_data.simulated_market": ("simulate_market",),
     "publish.build": ("build",),

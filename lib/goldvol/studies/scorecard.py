@@ -40,7 +40,7 @@ def graded(ledger: pd.DataFrame, findings: Mapping[str, Finding]) -> pd.DataFram
         )
     outcomes = [_outcome(claim, findings.get(claim["id"])) for _, claim in ledger.iterrows()]
     table = ledger.join(pd.DataFrame(outcomes, ledger.index, ["replicated", "verdict", "reason", "differs"]))
-    return table[[*COLUMNS, "source", "criterion", "evidence", "id"]]
+    return table[[*COLUMNS, "source", "criterion", "evidence", "id", "label", "revised"]]
 
 
 def _outcome(claim: pd.Series, finding: Finding | None) -> tuple[str, str, str, str]:
