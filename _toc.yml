@@ -4,7 +4,9 @@ root: index
 parts:
   - caption: Before you start
     chapters:
+      - file: quick_start
       - file: introduction
+      - file: scorecard
       - file: teaching
   - caption: Chapters
     numbered: 1

@@ -1,19 +1,29 @@
 # %% [markdown]
 # # Forecasting gold and oil volatility: what replicates
+#
+# Nobody knows whether gold will rise or fall tomorrow. But we can say a good deal about *how far* it will move, because calm days
+# follow calm days and wild days follow wild ones. The typical size of a move is called **volatility**, and its square is the **variance**.
+# Anyone who sets a margin, prices an option or sizes a position needs a forecast of it.
+#
+# Three published papers each claim to make that forecast better. **Do they?** This book teaches their methods, repeats their work on
+# public prices, and judges each claim.
 
 # %% tags=["parameters"]
 profile = "standard"
 seed = 0
 
 # %% tags=["hide-input"]
-import pandas as pd
+import matplotlib.pyplot as plt
+import numpy as np
 
-from goldvol.files.shipped import load_published
-from goldvol.page import begin, expect, figure, plain, say, table
+import goldvol as gv
+from goldvol.page import begin, expect, figure, say
 from goldvol.page.protocol_figure import ALT, CAPTION, protocol_figure
+from goldvol.page.style import COLOURS, PALETTE
 from goldvol.studies.abounoori_zabol import design as abounoori_zabol
 from goldvol.studies.common.findings import NOT_REPRODUCED, VERDICTS
 from goldvol.studies.lu_geng import design as lu_geng
+from goldvol.studies.luo import design as luo
 from goldvol.studies.luo.overlap import protocol_scores
 from goldvol.studies.race import design as race
 from goldvol.studies.race import scores as race_scores
@@ -21,17 +31,26 @@ from goldvol.studies.scorecard import scorecard
 
 settings = begin(profile, seed)
 card = scorecard(settings)
-scores = protocol_scores(settings)
+verdict = card.set_index("id")["verdict"]
+scores = protocol_scores(settings, reading=luo.MATCHING)
 
 # %% tags=["prose"]
-verdict = card.set_index("id")["verdict"]
-tally = card["verdict"].value_counts().reindex(VERDICTS, fill_value=0)
-say(f"""
-This book repeats three papers on public five-minute prices, teaches their methods, and judges {len(card)} of their claims.
-**{tally.iloc[0]} are reproduced, {tally.iloc[1]} partly, and {tally.iloc[2]} are not.** Our data cannot test the other {tally.iloc[3]}.
-Start with the [introduction](introduction.md) if the subject is new to you.
-""")
+fig, ax = plt.subplots(figsize=(7.5, 3))
+for market, name in {"wti": "Oil (WTI)", "gold": "Gold"}.items():
+    weekly = gv.load(market)["rv"].rolling(5).mean()
+    ax.plot(np.sqrt(252 * weekly), color=COLOURS[market], linewidth=0.9, label=name)
+ax.set(ylabel="Volatility (% a year)", ylim=(0, None))
+ax.legend(ncols=2)
+caption = "The volatility of oil and gold over each five days, measured from five-minute prices. It moves in long waves."
+alt = "Gold's volatility lies mostly between 10 and 20 percent. Oil's is about twice that, and high in 2015 and 2016."
+figure(fig, "volatility", caption, alt=alt)
 
+# %% [markdown]
+# ## What we find
+#
+# The model to beat is **HAR**, a plain regression of coming variance on that of the last day, week and month.
+
+# %% tags=["prose"]
 month = scores.query("market == 'gold' and horizon == 22").set_index(["model", "protocol"])
 switching, plain_har = month.loc["IHM-HAR-M1", "mz_r2"], month.loc[("HAR-M1", "real-time"), "mz_r2"]
 printed = month.loc[("IHM-HAR-M1", "real-time"), "published_mz_r2"]
@@ -49,7 +68,7 @@ gets {plain_har:.0%} ([chapter 6](06_out_of_sample.ipynb)).
 
 fit, published_fit = (
     rows.query("horizon == 1").set_index("model")["adj_r2"]
-    for rows in (lu_geng.adjusted_r2(lu_geng.sample()), load_published("lu_geng_table4"))
+    for rows in (lu_geng.adjusted_r2(lu_geng.sample()), gv.load_published("lu_geng_table4"))
 )
 expect(verdict["lg_s_explains_most"] == NOT_REPRODUCED, "the S&P 500 does not give the published fit")
 say(f"""
@@ -79,46 +98,39 @@ that we had held out, it came {gain["gold"]} for gold and {gain["wti"]} for WTI 
 figure(protocol_figure(scores), "headline", CAPTION, alt=ALT)
 
 # %% [markdown]
+# ## Three ways in
+#
+# - **Read.** Begin with the [introduction](introduction.md) and [chapter 1](01_data.ipynb). Each chapter teaches a method, and then checks a paper with it.
+# - **Run.** The [quick start](00_quick_start.ipynb) goes from the install to a scored forecast in ten lines, on our data or yours.
+# - **Teach.** The [course plan](teaching.md) has meetings, exercises and notebooks for students.
+#
 # ## The scorecard
 #
-# Each claim has a criterion with several cases, such as one for each horizon. It is **reproduced** if all of them hold,
-# **partly** reproduced if at least half do, and **not reproduced** otherwise. Code gives the verdicts at every build.
-# We fixed the criteria before the book's results were computed, but not blind: we knew rough estimates of the main tables.
-# A verdict can move with the seed. Over seeds 0 to 3 of the `standard` profile only one did: that WTI's ratios improve gold's forecast
-# is *partly* reproduced with seed 0 and *reproduced* with the other three, because the MSE of a short Markov chain is noisy.
-#
-# Our prices are not the authors', so three kinds of miss are kept apart:
-#
-# - *our data differ*: a number that describes the sample is off, which says nothing against a conclusion;
-# - *another size*: the conclusion holds, with an effect more than 10% from the published one;
-# - *the conclusion fails*, in some cases or in all.
+# <span id="scorecard"></span>
 
-# %% tags=["hide-input"]
-MISSES = {"data": "our data differ", "size": "another size", "conclusion": "the conclusion fails"}
-counts = pd.crosstab(card["paper"], card["verdict"]).reindex(
-    card["paper"].unique(), columns=VERDICTS, fill_value=0
-)
-table(counts.rename(columns=str.capitalize).rename_axis("Paper"), "scorecard_counts", "Verdicts by paper.")
-
-
-def described(claim):
-    miss = MISSES.get(claim.differs, "") + (
-        " in part" if claim.differs == "conclusion" and claim.verdict != NOT_REPRODUCED else ""
+# %% tags=["prose"]
+tally = card["verdict"].value_counts().reindex(VERDICTS, fill_value=0)
+say(f"""
+We judge {len(card)} claims. **{tally.iloc[0]} are reproduced, {tally.iloc[1]} partly, and {tally.iloc[2]} are not.** Our data cannot test the other {tally.iloc[3]}.
+The [full scorecard](00_scorecard.ipynb) gives each claim's criterion, numbers and evidence.
+""")
+papers = card.groupby("paper", sort=False)
+marks = dict(
+    zip(
+        VERDICTS,
+        zip("oDXs", [PALETTE[2], PALETTE[3], PALETTE[1], COLOURS["muted"]], strict=True),
+        strict=True,
     )
-    ours = f" *Ours:* {plain(claim.replicated)}." if claim.replicated else ""
-    link = f" [Evidence](#{claim.evidence})" if pd.notna(claim.evidence) else ""
-    return {
-        "Claim": f"{plain(claim.claim)} *({claim.paper}, {claim.source})*",
-        "Verdict": f"**{claim.verdict.capitalize()}**" + (f": {miss}" if miss else ""),
-        "Why": f"*Published:* {plain(claim.published)}.{ours} {plain(claim.reason)}{link}",
-    }
-
-
-shown = pd.DataFrame(map(described, card.itertuples()))
-table(shown, "scorecard", "The papers' claims and our verdicts.", data=card, markdown=list(shown))
-table(
-    card[["claim", "criterion"]].rename(columns=str.capitalize),
-    "scorecard_criteria",
-    "The criterion of each claim.",
-    fold=True,
 )
+fig, axes = plt.subplots(len(papers), figsize=(6.6, 8.6), sharex=True, height_ratios=papers.size())
+for ax, (paper, claims) in zip(axes, papers, strict=True):
+    for row, outcome in enumerate(claims["verdict"]):
+        ax.plot(VERDICTS.index(outcome), row, marks[outcome][0], color=marks[outcome][1], markersize=7)
+    ax.set(title=paper, xlim=(-0.5, 3.5), ylim=(len(claims) - 0.5, -0.5))
+    ax.set_yticks(range(len(claims)), claims["label"])
+    ax.set_xticks(range(4), VERDICTS)
+    ax.tick_params(labelbottom=True)
+alt = "A mark for each claim, under its verdict. " + ", ".join(
+    f"{count} {name}" for name, count in tally.items()
+)
+figure(fig, "scorecard_figure", "The verdict on each claim of the three papers.", alt=alt + ".")

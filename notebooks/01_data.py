@@ -209,7 +209,17 @@ print(f"MedRV by hand {medrv:.3f}, package {day['medrv']:.3f}")
 # RSK_t = \frac{\sqrt{M} \sum_i r_{t,i}^3}{RV_t^{3/2}}, \qquad RKU_t = \frac{M \sum_i r_{t,i}^4}{RV_t^2} . \tag{1.6}
 # $$
 #
-# The other two come from a futures market's volume $V_t$ and its open interest $OI_t$, the number of contracts still
+# One large return dominates both, so they tell the direction and the size of a jump.
+
+# %%
+for name, r in {"calm": calm, "wild": wild}.items():
+    rsk = np.sqrt(M) * np.sum(r**3) / np.sum(r**2) ** 1.5
+    rku = M * np.sum(r**4) / np.sum(r**2) ** 2
+    print(f"{name}: skewness {rsk:.2f}, kurtosis {rku:.2f}")
+print(f"the package, on the wild day: {day['rsk']:.2f} and {day['rku']:.2f}")
+
+# %% [markdown]
+# The other two predictors come from a futures market's volume $V_t$ and its open interest $OI_t$, the number of contracts still
 # held at the close. Speculators trade often and hold little overnight. Hedgers open a position and keep it. Hence the
 # **speculation ratio** and the **hedge ratio** ([Lucia and Pardo (2010)](cite:lucia2010)):
 #
@@ -220,6 +230,15 @@ print(f"MedRV by hand {medrv:.3f}, package {day['medrv']:.3f}")
 # An exchange publishes $OI_t$ the next morning, so neither ratio is known at the close of day $t$. We follow the papers
 # in the replications, and lag open interest in [chapter 8](08_robustness.ipynb) and [chapter 9](09_race.ipynb).
 #
+# Here are three invented days. On the last, volume doubles and few positions change: a speculators' day.
+
+# %%
+dates = pd.bdate_range("2024-01-08", periods=3)
+volume = pd.Series([200_000, 200_000, 400_000], dates)
+open_interest = pd.Series([480_000, 500_000, 502_000], dates)
+gv.trading_ratios(volume, open_interest).dropna().round(3)
+
+# %% [markdown]
 # ## The method at work
 #
 # `gv.realized_measures` made the shipped tables from ten years of one-minute quotes. Each row is a day. The square root of
@@ -365,25 +384,34 @@ ax.set(title="The rolls found in the WTI quotes", ylabel="Step taken out (%)")
 cleaning = gv.load("cleaning")
 counts = cleaning.set_index(["market", "item"])["count"]
 found, expiries = counts["wti", "rolls taken out"], counts["wti", "contract expiries"]
-possible = gv.load("wti_possible_rolls")["ret"]
-inside, years = possible.loc[luo.START : luo.END], len(luo.sample("wti")) / 252
-missed = len(pd.period_range(luo.START, luo.END, freq="M")) - 1 - len(rolls.loc[luo.START : luo.END])
-typical = rolls.loc[luo.START : luo.END, "ret"].abs().mean()
 expect(rolls["ret"].sum() > 0, "the rolls add up to a gain")
-expect(list(inside.index) == [pd.Timestamp("2012-11-16")], "one possible roll stays in Luo et al.'s sample")
 say(f"""
 We take out the return that stands furthest from the local volatility in the hours when the feed changes contract, if it exceeds
 {roll_rule.THRESHOLD} standard deviations ([the rule in full](reference/provenance.md#wtis-rolls)). That finds a roll at {found} of {expiries} expiries. The same
 search a week later, where there is nothing to find, fires {counts["wti", "false rolls when the search is moved a week"]} times. The steps add up to
 {rolls["ret"].sum():.0f} log points, which a careless backtest would book as profit.
-
-**How much can missed rolls matter?** At the other {expiries - found} expiries, a search one day wider finds {len(possible)} steps, none above
-{possible.abs().max():.2f}%. One lies in Luo et al.'s sample: {inside.iloc[0]:+.2f}% at the reopening on 15 November 2012, a day before the hours searched.
-It is very likely a roll, and it stays in our tables. It adds {inside.sum() / years:.2f} points a year to the return of holding oil over that sample.
-If each of the sample's {missed} expiries with no roll hid a step of the mean size, all of one sign, the error would be {missed * typical / years:.1f} points a year.
-The step falls across the daily pause, so it is not in $RV_t$, and MedRV ignores a lone step wherever it falls. Missed rolls can thus move a
-mean return a little, and a variance forecast hardly at all.
 """)
+
+# %% [markdown]
+# **How much can missed rolls matter?** Where the search finds nothing, we search again a day more on either side, and list the steps
+# without taking them out. As a pessimistic case, let every expiry with no roll hide a step of the mean size, all of one sign.
+
+# %%
+sample = slice("2012-01-03", "2017-05-16")  # Luo et al.'s, with 64 expiries
+possible = gv.load("wti_possible_rolls").loc[sample]
+taken_out = rolls.loc[sample, "ret"]
+years = len(wti.loc[sample]) / 252
+hidden = (64 - len(taken_out)) * taken_out.abs().mean()
+print(f"error in the return of holding oil: {possible['ret'].sum() / years:.2f} points a year")
+print(f"in the pessimistic case: {hidden / years:.2f}")
+possible.round(2)
+
+# %% tags=["prose"]
+expect(list(possible["time"]) == ["2012-11-15 18:01"], "one possible roll stays in Luo et al.'s sample")
+
+# %% [markdown]
+# That one step, at the reopening a day before the hours searched, is very likely a roll. It falls across the daily pause, so it is not in
+# $RV_t$, and MedRV ignores a lone step wherever it falls. Missed rolls can move a mean return a little, and a variance forecast hardly at all.
 
 # %% tags=["hide-input"]
 shown = rolls.set_axis(["New York time", "Step (%)", "Standard deviations", "Pause (minutes)"], axis=1)
@@ -469,6 +497,14 @@ A series between 0 and {ours.at["S", "published_max"]:.1f} with a mean of {ours.
 #
 # [Abounoori and Zabol](cite:abounoorizabol) use spot gold, as we do, and do not say when their day ends. We try two calendars:
 # trading days, and days that end at midnight UTC. On the second, the hour or two after Sunday's opening is a day of its own.
+# Like the paper, we *winsorize* before taking the kurtosis: returns beyond the 1st and 99th percentiles are moved in to them.
+
+# %%
+for calendar in ("gold", "gold_utc"):
+    r = gv.load(calendar).loc["2012-04-01":"2018-04-30", "ret"]
+    winsorized = r.clip(*r.quantile([0.01, 0.99]))
+    kurtosis = stats.kurtosis(winsorized, fisher=False)
+    print(f"{calendar}: {len(r)} days, standard deviation {r.std():.2f}, kurtosis {kurtosis:.2f}")
 
 # %% tags=["hide-input"]
 labels = {"n": "Days", "p05": "5th percentile", "p95": "95th percentile", "std": "Standard deviation"}
@@ -511,9 +547,26 @@ for reading in ("as written", "matching"):
     means[reading] = pd.concat({market: days[["rv", "rj"]].mean() for market, days in samples.items()})
 pd.DataFrame(means).assign(published=printed).round(3)
 
+# %% [markdown]
+# Table A1 also tests each series: for normality (Jarque-Bera), for no autocorrelation in 20 lags (Ljung-Box), and for a unit root
+# (augmented Dickey-Fuller). For WTI's variance all three reject.
+
+# %%
+from statsmodels.stats.diagnostic import acorr_ljungbox
+from statsmodels.tsa.stattools import adfuller
+
+rv = luo.sample("wti", reading="matching")["rv"]
+tests = {
+    "Jarque-Bera": stats.jarque_bera(rv),
+    "Ljung-Box": acorr_ljungbox(rv, lags=[20]).iloc[0],
+    "Dickey-Fuller": adfuller(rv, maxlag=1, autolag=None, result_object=False)[:2],
+}
+for name, (statistic, p_value) in tests.items():
+    print(f"{name}: {statistic:,.1f} (p = {p_value:.3f})")
+
 # %% tags=["prose"]
 say(f"""
-The reading was found by search, so it shows that these numbers can be reproduced, and not what the authors did. It is the main
+The matching reading was found by search, so it shows that these numbers can be reproduced, and not what the authors did. It is the main
 replication in chapters 5 to 7; [chapter 8](08_robustness.ipynb) keeps the paper as written as a choice, and the
 [appendix](a_published_numbers.ipynb) grades the match. {luo.reading_note(luo.MATCHING)}
 """)

@@ -11,6 +11,8 @@ from goldvol.publish.notebooks import chapter_files, copy_notebooks
 # A parameter of each chapter, and a value that is not its default.
 CHANGES = {
     "00_findings": ("seed", "1"),
+    "00_quick_start": ("market", "wti"),
+    "00_scorecard": ("seed", "1"),
     "01_data": ("end", "2019-12-31"),
     "02_entropy": ("end", "2017-06-30"),
     "03_har": ("end", "2019-12-31"),
