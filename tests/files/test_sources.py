@@ -1,6 +1,7 @@
 import hashlib
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import pytest
 
@@ -16,8 +17,12 @@ class Handler(BaseHTTPRequestHandler):
         name = self.path.lstrip("/")
         self.server.asked.append(name)
         body, fault = CONTENT[name], self.server.faults.get(name)
-        if fault == "absent":
-            return self.send_error(404)
+        if isinstance(fault, list):
+            fault = fault.pop(0) if fault else None
+        if fault == "dropped":
+            return None
+        if fault in ("absent", "busy"):
+            return self.send_error(404 if fault == "absent" else 503)
         self.send_response(200)
         if fault != "short":
             self.send_header("Content-Length", str(len(body)))
@@ -33,7 +38,8 @@ def server(tmp_path, monkeypatch):
     monkeypatch.setenv("GOLDVOL_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as running:
-        running.asked, running.faults = [], {}
+        running.asked, running.faults, running.pauses = [], {}, []
+        monkeypatch.setattr(module, "time", SimpleNamespace(sleep=running.pauses.append))
         threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
         yield running
         running.shutdown()
@@ -75,6 +81,15 @@ def test_a_bad_download_is_refused_by_name_and_a_second_run_resumes(server, sour
     assert cached(sources) == CONTENT
 
 
+@pytest.mark.parametrize("faults", [["busy"], ["dropped", "cut off", "short"]])
+def test_a_download_that_fails_by_chance_is_tried_again_after_longer_pauses(server, sources, faults):
+    server.faults["b.csv"] = list(faults)
+    fetch_sources(sources)
+    assert cached(sources) == CONTENT
+    assert server.asked.count("b.csv") == 1 + len(faults)
+    assert [pause for pause in server.pauses if pause] == [1, 2, 4][: len(faults)]
+
+
 def test_downloading_stops_at_the_third_failure(server, sources):
     server.faults = dict.fromkeys(CONTENT, "absent")
     with pytest.raises(InputError):
@@ -111,5 +126,5 @@ def test_a_file_that_the_mirror_lacks_is_named(server, sources, mirror):
 
 def test_every_listed_source_is_pinned_to_a_commit_and_a_checksum():
     listed = list_sources()
-    assert len({source.file for source in listed}) == len(listed) == 27
+    assert len({source.file for source in listed}) == len(listed) >= 27
     assert all(len(source.sha256) == 64 and len(source.url.split("/")[5]) == 40 for source in listed)

@@ -3,6 +3,7 @@
 import datetime
 import hashlib
 import shutil
+import time
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from goldvol.files.locations import cache_folder, project_root
 
 TIMEOUT_SECONDS = 30
 MOST_FAILED_DOWNLOADS = 3
+SECONDS_BEFORE_RETRY = (1, 2, 4)
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,9 @@ def list_sources(series: str | None = None) -> list[Source]:
 
 
 def sources_present() -> bool:
-    """Whether the user's cache holds every source file, each with the right checksum."""
-    return not any(source.fault(source.path) for source in list_sources())
+    """Whether the user's cache holds the files of the papers' years, each with the right checksum."""
+    papers = (source for source in list_sources() if not source.series.startswith("later_"))
+    return not any(source.fault(source.path) for source in papers)
 
 
 def fetch_sources(
@@ -64,7 +67,8 @@ def fetch_sources(
     """Bring verified copies of `sources` into the user's cache, from their URLs or from the folder `mirror`.
 
     A file enters the cache only whole and verified, and one that is there is not fetched again, so a
-    second run resumes the first. The files that fail are named in one error; downloading stops at the third.
+    second run resumes the first. A download that may have failed by chance is tried again after a pause.
+    The files that still fail are named in one error; downloading stops at the third.
     """
     if mirror is not None and not Path(mirror).is_dir():
         raise InputError(f"The mirror {mirror} is not a folder.")
@@ -104,12 +108,18 @@ def _fetch(source: Source, copy: Path | None) -> str | None:
             raise _Refused(fault)
 
     pooch.get_logger().setLevel("WARNING")
-    try:
-        pooch.retrieve(source.url, source.sha256, source.file, source.path.parent, downloader=transfer)
-    except _Refused as refusal:
-        return f"as downloaded, {refusal}"
-    except OSError as error:
-        response = getattr(error, "response", None)
-        cause = type(error).__name__ if response is None else f"HTTP {response.status_code}"
-        return f"the transfer from {copy or source.url} failed ({error.strerror or cause})"
-    return None
+    for pause in (0, *SECONDS_BEFORE_RETRY):
+        time.sleep(pause)
+        try:
+            pooch.retrieve(source.url, source.sha256, source.file, source.path.parent, downloader=transfer)
+            return None
+        except _Refused as refusal:
+            fault = f"as downloaded, {refusal}"
+        except OSError as error:
+            status = getattr(getattr(error, "response", None), "status_code", None)
+            cause = f"HTTP {status}" if status else type(error).__name__
+            fault = f"the transfer from {copy or source.url} failed ({error.strerror or cause})"
+            # A server's considered refusal, or a fault of this machine's disk, would only come again.
+            if error.errno or (status and status < 500 and status not in (408, 429)):
+                break
+    return fault
