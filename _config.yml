@@ -36,7 +36,7 @@ sphinx:
     myst_heading_anchors: 3
     nb_merge_streams: true
     # "scorecard" names a table and its page. A link to it goes to the table.
-    suppress_warnings: [myst.xref_ambiguous]
+    suppress_warnings: [myst.domains, myst.xref_ambiguous]
     numfig_format: { figure: "Figure %s." }
     html_theme_options:
       navbar_persistent: []

@@ -1,11 +1,13 @@
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
 
 from goldvol.compute import runner as runners
+from goldvol.compute.fingerprint import fingerprints
 from goldvol.compute.runner import Runner
 from goldvol.compute.store import Store
 from goldvol.models.design import trailing_mean
@@ -14,6 +16,7 @@ VALUES = np.arange(10.0)
 LONG_RUN = """
 import sys
 import numpy as np
+from goldvol.compute.fingerprint import fingerprints
 from goldvol.compute.runner import Runner
 from goldvol.models.design import trailing_mean
 Runner(cache=sys.argv[1]).map(trailing_mean, [(np.arange(2000.0), days) for days in range(1, 300)])
@@ -68,3 +71,18 @@ def test_a_killed_run_resumes_from_its_finished_tasks(tmp_path, computed, monkey
     assert 5 <= finished < 299
     assert len(computed) == 299 - finished
     assert [result[0] for result in results] == [(days - 1) / 2 for days in range(1, 300)]
+
+
+def test_a_task_that_another_process_has_claimed_is_passed_over_and_then_read(tmp_path, monkeypatch):
+    calls, store = [(VALUES, 2), (VALUES, 10)], Store(tmp_path)
+    first = fingerprints(trailing_mean, calls)[0].key
+    with ExitStack() as other:
+        other.enter_context(store.claim([first], wait=True))
+
+        def run(tasks, jobs):
+            store.write(first, "from the other process")
+            other.close()
+            return [(task.position, "from this one") for task in tasks]
+
+        monkeypatch.setattr(runners, "run_locally", run)
+        assert Runner(cache=tmp_path).map(trailing_mean, calls) == ["from the other process", "from this one"]

@@ -1,6 +1,8 @@
 """The `goldvol` command. Each subcommand is a module here that defines `command`."""
 
+import signal
 import sys
+import threading
 import warnings
 from importlib import import_module
 
@@ -21,6 +23,10 @@ class _Commands(click.Group):
         return import_module(f"goldvol.cli.{cmd_name}").command if cmd_name in COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> object:
+        if threading.current_thread() is threading.main_thread():
+            # Unwind as after Ctrl-C, which stops kernels and removes scratch folders.
+            before = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+            ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, before))
         with warnings.catch_warnings():
             warnings.simplefilter("default", DataWarning)
             warnings.showwarning = _show_warning

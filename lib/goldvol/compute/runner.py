@@ -2,8 +2,9 @@
 
 import os
 import sys
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,10 +12,11 @@ from typing import Any, TypeVar
 import joblib
 from tqdm import tqdm
 
+from goldvol.compute.cluster import run_on_cluster
 from goldvol.compute.code import code_digest
 from goldvol.compute.fingerprint import fingerprints
 from goldvol.compute.store import Store
-from goldvol.compute.workers import Task, run_locally, run_on_cluster
+from goldvol.compute.workers import Task, run_locally
 from goldvol.errors import InputError
 from goldvol.files.locations import cache_folder
 
@@ -80,32 +82,40 @@ class Runner:
         """``function(*each)`` for each tuple of `arguments`, in their order."""
         calls = [tuple(each) for each in arguments]
         prints = fingerprints(function, calls)
-        keys = {position: each.key for position, each in enumerate(prints) if each.key}
-        store = Store(Path(self.cache)) if self.cache is not None and keys else None
-        results: dict[int, Result] = {}
-        with store.lock(list(keys.values())) if store else nullcontext():
-            for position, key in keys.items():
-                with suppress(KeyError):
-                    if store:
-                        results[position] = store.read(key)
-            tasks = [
-                Task(position, function, calls[position], prints[position].modules)
-                for position in range(len(calls))
-                if position not in results
-            ]
-            with self._bar(label, done=len(results), total=len(calls)) as bar:
-                for position, result in self._run(tasks):
-                    # A worker may have loaded a file that was edited while the tasks ran.
-                    if store and position in keys and code_digest(prints[position].modules):
-                        store.write(keys[position], result)
-                    results[position] = result
-                    bar.update()
-        return [results[position] for position in range(len(calls))]
+        store = Store(Path(self.cache or ""))
+        keys = {at: each.key for at, each in enumerate(prints) if each.key and self.cache is not None}
+        results = store.read_many(keys)
+        due = [at for at in range(len(calls)) if at not in results]
+        # Processes that need the same tasks share them out, each passing over what another has claimed.
+        groups = [[at] for at in due] if self.jobs == 1 and not self.scheduler else [due]
+        queue = deque((group, False) for group in groups if group)
+        with self._bar(label, done=len(results), total=len(calls)) as bar:
+            while queue:
+                group, wait = queue.popleft()
+                ours = {at: keys[at] for at in group if at in keys}
+                with store.claim(ours.values(), wait=wait) as claimed:
+                    if not claimed:
+                        queue.append((group, True))
+                        continue
+                    results |= (meanwhile := store.read_many(ours))
+                    bar.update(len(meanwhile))
+                    tasks = [
+                        Task(at, function, calls[at], prints[at].modules) for at in group if at not in results
+                    ]
+                    for at, result in self._run(tasks):
+                        results[at] = result
+                        # The task may have loaded a file that was edited since its key was taken.
+                        if at in keys and code_digest(prints[at].modules):
+                            store.write(keys[at], result)
+                        bar.update()
+        return [results[at] for at in range(len(calls))]
 
     def _run(self, tasks: list[Task]) -> Iterator[tuple[int, Any]]:
-        if not tasks:
-            return iter(())
-        return run_on_cluster(tasks, self.scheduler) if self.scheduler else run_locally(tasks, self.jobs)
+        return (
+            run_on_cluster(tasks, self.scheduler)
+            if self.scheduler and tasks
+            else run_locally(tasks, self.jobs)
+        )
 
     @contextmanager
     def _bar(self, label: str, *, done: int, total: int) -> Iterator[tqdm]:

@@ -1,16 +1,20 @@
-"""Run tasks on this machine or on a Dask cluster, and hand back each result as it finishes."""
+"""Run tasks on this machine, and hand back each result as it finishes."""
 
+import os
+import sys
+import threading
+import time
 from collections.abc import Callable, Iterator
+from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import joblib
-from threadpoolctl import threadpool_limits
+import psutil
+from threadpoolctl import ThreadpoolController
 
-from goldvol.compute.code import code_digest
 from goldvol.errors import GoldvolError
-
-CONNECT_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -20,46 +24,38 @@ class Task:
     arguments: tuple[Any, ...]
     modules: frozenset[str]
 
+    def run(self) -> tuple[int, Any]:
+        # Threaded linear algebra sums in a different order, and the last digits would depend on the workers.
+        with _thread_pools(len(sys.modules)).limit(limits=1):
+            return self.position, self.function(*self.arguments)
+
 
 def run_locally(tasks: list[Task], jobs: int) -> Iterator[tuple[int, Any]]:
-    if jobs == 1 or len(tasks) == 1:
-        return map(_run, tasks)
-    parallel = joblib.Parallel(n_jobs=jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-    return parallel(joblib.delayed(_run)(task) for task in tasks)
-
-
-def run_on_cluster(tasks: list[Task], scheduler: str) -> Iterator[tuple[int, Any]]:
-    """Data travel with each task and results return here, so the workers need no shared files."""
-    with connect(scheduler) as client:
-        from distributed import as_completed
-
-        digests = [code_digest(task.modules) for task in tasks]
-        futures = client.map(_run_if_same_code, tasks, digests, pure=False)
-        for future in as_completed(futures, loop=client.loop):
-            yield future.result()
-
-
-def connect(scheduler: str) -> Any:
+    if jobs == 1 or len(tasks) <= 1:
+        yield from map(Task.run, tasks)
+        return
+    with joblib.parallel_config("loky", initializer=exit_with, initargs=(os.getpid(),)):
+        parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
     try:
-        from distributed import Client
-    except ImportError:
-        raise GoldvolError("A scheduler needs Dask. Install goldvol with its extra: goldvol[dask].") from None
-    try:
-        return Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise GoldvolError(f"No Dask scheduler answers at {scheduler}: {error}") from None
-
-
-def _run(task: Task) -> tuple[int, Any]:
-    # Threaded linear algebra sums in a different order, and the last digits would depend on the workers.
-    with threadpool_limits(1):
-        return task.position, task.function(*task.arguments)
-
-
-def _run_if_same_code(task: Task, digest: str | None) -> tuple[int, Any]:
-    if code_digest(task.modules) != digest:
+        yield from parallel(joblib.delayed(task.run)() for task in tasks)
+    except BrokenProcessPool:
         raise GoldvolError(
-            "A Dask worker has another version of goldvol or of a numerical library. "
-            "Install the same wheel with the same constraints on every machine."
-        )
-    return _run(task)
+            "A worker process died or could not load its task. If memory ran out, use fewer jobs."
+        ) from None
+
+
+def exit_with(parent: int) -> None:
+    """End this process when its parent is gone. One that is killed cannot stop its children itself."""
+
+    def watch() -> None:
+        while getattr(psutil.Process().parent(), "pid", None) == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules_loaded: int) -> ThreadpoolController:
+    """Finding the pools takes longer than a small task, and only an import can add one."""
+    return ThreadpoolController()

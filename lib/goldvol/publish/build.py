@@ -7,9 +7,9 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
+from goldvol.compute.cluster import connect
 from goldvol.compute.runner import Runner
 from goldvol.compute.settings import Settings
-from goldvol.compute.workers import connect
 from goldvol.files.locations import derived_tables, project_root
 from goldvol.publish.execution import Tell, execute
 from goldvol.publish.myst import book_links, elements, page_name
@@ -56,7 +56,8 @@ def build(
     chosen, folder, tell = choose_chapters(chapters), Path(out), teller(progress)
     check_folder(folder)
     if runner.scheduler:
-        connect(runner.scheduler).close()
+        with connect(runner.scheduler, ["goldvol.evaluation", "goldvol.models"]):
+            tell("The cluster answers")
 
     notebooks = _from_last_build(folder, skip=chosen) | _run_chapters(chosen, settings, tell)
     notebooks = dict(sorted(notebooks.items()))

@@ -8,7 +8,7 @@ from nbformat import NotebookNode
 
 from goldvol.compute.code import code_digest
 from goldvol.compute.store import Store
-from goldvol.files.locations import cache_folder, derived_tables, published_tables
+from goldvol.files.locations import cache_folder, derived_tables, project_root, published_tables
 from goldvol.publish.notebooks import read_notebook
 
 
@@ -16,6 +16,7 @@ class StoredOutputs:
     def __init__(self, parameters: Mapping[str, object]) -> None:
         self._store = Store(cache_folder() / "chapters")
         tables = [*derived_tables().values(), *published_tables().values()]
+        tables += sorted((project_root() / "data").glob("*.*"))
         data = [(path.name, hashlib.sha256(path.read_bytes()).digest()) for path in tables]
         # Two chapters show more once the raw sources have been fetched.
         sources = sorted((path.name, path.stat().st_size) for path in (cache_folder() / "sources").glob("*"))
@@ -27,9 +28,7 @@ class StoredOutputs:
         notebook = read_notebook(source)
         code = [(cell.source, cell.metadata) for cell in notebook.cells if cell.cell_type == "code"]
         self._keys[source] = hashlib.sha256(repr([self._context, code]).encode()).hexdigest()
-        try:
-            stored = self._store.read(self._keys[source])
-        except KeyError:
+        if (stored := self._store.read_many({source: self._keys[source]}).get(source)) is None:
             return None
         executed = (cell for cell in stored.cells if cell.cell_type == "code")
         stored.cells = [next(executed) if cell.cell_type == "code" else cell for cell in notebook.cells]

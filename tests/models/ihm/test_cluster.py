@@ -64,7 +64,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_numbers(tmp_path, monkeyp
         survivors = [each.name for each in cluster.scheduler.workers.values()]
 
         with monkeypatch.context() as patch, pytest.raises(GoldvolError, match="another version of goldvol"):
-            patch.setattr("goldvol.compute.workers.code_digest", lambda modules: "edited since")
+            patch.setattr("goldvol.compute.cluster.code_digest", lambda modules: "edited since")
             Runner(scheduler=address).call(pow, 2, 3)
 
     assert survivors == ["spared"]
@@ -76,7 +76,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_numbers(tmp_path, monkeyp
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
-    monkeypatch.setattr("goldvol.compute.workers.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("goldvol.compute.cluster.CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
