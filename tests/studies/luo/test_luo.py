@@ -116,7 +116,7 @@ def test_placebo_series_follow_the_fitted_equation(model):
     assert refit.residual_variance == pytest.approx(model.fit(gold).residual_variance, rel=0.1)
 
 
-def test_scores_hold_every_cell_of_the_table_and_the_figure_draws_them(cached):
+def test_scores_hold_every_cell_of_the_table(cached):
     scores = luo_forecasts.scores("gold", cached, sets=("M1",), start=SHORT_START)
     assert len(scores) == 2 * 3 * 3
     assert scores.filter(regex="^(?!.*stars)").notna().all().all()
@@ -125,17 +125,35 @@ def test_scores_hold_every_cell_of_the_table_and_the_figure_draws_them(cached):
     best = scores.loc[scores.groupby(["protocol", "horizon"])["qlike"].idxmin()]
     assert (best["qlike_p"] == 1).all()
 
-    both_markets = pd.concat([scores.assign(market=market) for market in luo.MARKETS])
-    figure = protocol_figure(both_markets)
+
+def test_half_the_mse_and_its_p_stand_beside_the_true_ones():
+    days = pd.bdate_range("2020", periods=60)
+    made = pd.DataFrame(
+        {"model": "a", "origin": days[:2], "horizon": 1, "forecast": 2.0, "realized": [1.0, 5.0]}
+    )
+    row = luo_forecasts.scored(made, pd.DataFrame({"rv": 1.0}, days)).squeeze()
+    assert row[["mse", "half_mse", "p_stat", "half_p_stat"]].tolist() == pytest.approx(
+        [5, 2.5, 1 - 5 / 8, 1 - 2.5 / 4]
+    )
+
+
+def test_the_figure_draws_both_real_time_methods(monkeypatch, cached):
+    with monkeypatch.context() as patch:
+        patch.setattr(luo, "MARKETS", {"gold": "Gold"})
+        scores = luo_overlap.protocol_scores(cached, start=SHORT_START)
+    figure = protocol_figure(pd.concat([scores.assign(market=market) for market in luo.MARKETS]))
     drawn = {line.get_label(): line.get_ydata().tolist() for line in figure.axes[-1].lines}
     plt.close(figure)
-    r2 = scores.set_index(["model", "protocol"]).sort_index(kind="stable")["mz_r2"]
+    r2 = scores.set_index(["model", "protocol", "horizon"]).sort_index()["mz_r2"]
+    direct, iterated = (r2[model, "real-time"].tolist() for model in ("IHM-HAR-M1", "IHM-HAR-M1 iterated"))
     assert drawn == {
         "IHM-HAR, Luo et al.": [0.2534, 0.7613, 0.9488],
         "IHM-HAR, overlapping": r2["IHM-HAR-M1", "overlapping"].tolist(),
-        "IHM-HAR, real time": r2["IHM-HAR-M1", "real-time"].tolist(),
+        "IHM-HAR, real time, direct": direct,
+        "IHM-HAR, real time, iterated": iterated,
         "Plain HAR, real time": r2["HAR-M1", "real-time"].tolist(),
     }
+    assert np.equal(direct, iterated).tolist() == [True, False, False]
 
 
 def test_a_delayed_forecast_knows_nothing_after_its_origin():
@@ -155,7 +173,8 @@ def test_a_delayed_forecast_knows_nothing_after_its_origin():
 def test_real_time_methods_are_scored_on_the_same_days_against_direct_har(monkeypatch, cached):
     monkeypatch.setattr(luo, "MARKETS", {"gold": "Gold"})
     table = luo_overlap.real_time_methods(cached, start=SHORT_START)
-    assert table["method"].value_counts().to_dict() == {"direct": 3, "iterated": 3, "delayed": 1}
+    assert table["method"].value_counts().to_dict() == {"direct": 6, "iterated": 6, "delayed": 2}
+    table = table[table["horizon"] == 22]
     assert table["n"].nunique() == 1
     har = table.query("model == 'HAR-M1' and method == 'direct'").squeeze()
     assert np.sign(table["statistic"]).tolist() == np.sign(table["qlike"] - har["qlike"]).tolist()

@@ -1,107 +1,95 @@
-"""Luo et al.'s claims. Each function judges the row of the ledger that has its name."""
+"""Luo et al.'s claims. Each function judges the row of the ledger that has its name.
 
-from collections.abc import Sequence
+Of two equally good forecasts one has the lower loss, so a sign alone never reproduces a claim. Where the
+published gain is too small for this sample to be sure of detecting it, the sign is half of the cases and
+significance the other half. Where the published gain is large, only significance counts.
+"""
+
 from dataclasses import dataclass
 
 import pandas as pd
+from scipy.special import ndtr
 
 from goldvol.compute.settings import Settings
+from goldvol.evaluation.comparison import diebold_mariano
+from goldvol.evaluation.losses import daily_losses, score_table
 from goldvol.evaluation.origins import OVERLAPPING, REAL_TIME
 from goldvol.files.shipped import load_published
-from goldvol.studies.common import descriptives
+from goldvol.studies.common.descriptives import luo_table_a1
 from goldvol.studies.common.findings import Finding, close, count, in_days
 from goldvol.studies.luo import design as luo
-from goldvol.studies.luo import economic_value
-from goldvol.studies.luo import forecasts as luo_forecasts
+from goldvol.studies.luo.economic_value import fee_intervals, panels
+from goldvol.studies.luo.forecasts import beside_published, grid, iterated
 
-LEVEL = 0.01
-NAMES = {"wti": "WTI", "sp500": "S&P 500", "rv": "RV", "rj": "jumps", "rsk": "skewness", "rku": "kurtosis"}
-NAMES |= {"spec": "speculation"}
-LEAST_SQUARES = [f"HAR-{name}" for name in luo.PREDICTOR_SETS]
-SWITCHING = [f"IHM-{name}" for name in LEAST_SQUARES]
+LEVEL = 0.05
+ROUNDING = 0.005  # Table A1 prints two decimals
+NAMES = {"wti": "WTI", "rv": "RV", "rj": "jumps", "rsk": "skewness", "rku": "kurtosis", "spec": "speculation"}
+SEARCHED = "The reading was chosen because it gives such numbers, so this is no independent test."
 DAY, WEEK, MONTH = luo.HORIZONS
 
 
 @dataclass(frozen=True)
 class Results:
-    """Table A1, Tables 1 and 2 stacked by `market`, and Tables 3 and 4 with intervals for their fees."""
+    """Table A1, each market's direct and iterated forecasts, and the fees with their intervals."""
 
     summary: pd.DataFrame
-    scores: pd.DataFrame
+    forecasts: dict[str, pd.DataFrame]
     fees: pd.DataFrame
-    fee_intervals: pd.DataFrame
 
 
 def results(settings: Settings) -> Results:
-    return Results(
-        summary=descriptives.luo_table_a1(),
-        scores=pd.concat(luo_forecasts.scores(name, settings).assign(market=name) for name in luo.MARKETS),
-        fees=economic_value.economic_tables(settings),
-        fee_intervals=economic_value.fee_intervals(settings),
-    )
+    made = {
+        market: pd.concat(method(market, settings, reading=luo.MATCHING) for method in (grid, iterated))
+        for market in luo.MARKETS
+    }
+    fees = fee_intervals(settings, panels(settings, reading=luo.MATCHING))
+    return Results(luo_table_a1(reading=luo.MATCHING), made, fees)
 
 
 def luo_means(ours: Results) -> Finding:
     rows = [(market, name) for market in luo.MARKETS for name in ("rv", "rj", "rku", "spec")]
     published = load_published("luo_table_a1").set_index(["market", "variable"]).loc[rows, "mean"]
-    means = ours.summary.loc[rows, "mean"].rename(NAMES)
-    return Finding(
-        "The mean is within 10%",
-        close(means, published.rename(NAMES)),
-        f"RV {_by_market(means[:, 'RV'], 2)}",
-        remark="Our prices are broker quotes, and the paper's are futures trades.",
-    )
+    means = ours.summary.loc[rows, "mean"]
+    cases = (close(means, published) | ((means - published).abs() <= ROUNDING)).rename(NAMES)
+    return Finding("The mean is close", cases, f"RV {_by_market(means[:, 'rv'], 2)}", remark=SEARCHED)
 
 
 def luo_stationary(ours: Results) -> Finding:
-    cases = (ours.summary[["adf_p", "jb_p"]] < LEVEL).all(axis=1).rename(NAMES)
+    cases = (ours.summary[["adf_p", "jb_p"]] < 0.01).all(axis=1).rename(NAMES | {"sp500": "S&P 500"})
     return Finding("Both tests reject at 1%", cases, f"{count(cases)} series")
 
 
 def luo_benchmark(ours: Results) -> Finding:
-    published = pd.concat(
-        load_published(name).assign(market=market) for market, name in luo_forecasts.PUBLISHED_TABLES.items()
-    )
-    found, printed = (
-        in_days(table[table["model"] == "HAR-M1"]).set_index(["market", "horizon"])["qlike"].rename(NAMES)
-        for table in (ours.scores[ours.scores["protocol"] == REAL_TIME], published)
-    )
-    return Finding(
-        "QLIKE is within 10%",
-        close(found, printed),
-        f"one-day QLIKE {_by_market(found[:, 'at 1 day'], 3)}",
-        remark=f"The largest gap is {(found / printed - 1).abs().max():.0%}.",
-    )
+    tables = [
+        beside_published(score_table(made[made["model"] == "HAR-M1"]), market).assign(market=market)
+        for market, made in ours.forecasts.items()
+    ]
+    table = in_days(pd.concat(tables).query("protocol == @REAL_TIME")).set_index(["market", "horizon"])
+    found, printed = table["qlike"], table["published_qlike"]
+    remark = f"The largest gap is {(found / printed - 1).abs().max():.0%}. {SEARCHED}"
+    replicated = f"one-day QLIKE {_by_market(found[:, 'at 1 day'], 3)}"
+    return Finding("QLIKE is within 10%", close(found, printed).rename(NAMES), replicated, remark=remark)
 
 
 def luo_own_ratios(ours: Results) -> Finding:
-    gain = _gains(ours, ["HAR-M3", "HAR-M3"], ["HAR-M1", "HAR-M2"], "WTI")
-    effect = gain["QLIKE", "HAR-M2"]
-    cases = (gain > 0).rename(lambda name: f"against {name}", level=1)
-    return Finding("HAR-M3 has the lower loss", cases, f"QLIKE {_change(effect)}", effect)
+    return _small_gain("HAR-M3 beats HAR-M2", _gains(ours, "HAR-M3", "HAR-M2", DAY).loc["wti"])
 
 
 def luo_cross_market(ours: Results) -> Finding:
-    with_wti, without = ([f"{variant}-{name}" for variant in luo.VARIANTS] for name in ("M4", "M3"))
-    gain = _gains(ours, with_wti, without, "gold")
-    effect = gain["QLIKE"].mean()
-    cases = (gain > 0).rename(lambda name: f"for {name.removesuffix('-M3')}", level=1)
-    return Finding("M4 has a lower loss than M3", cases, f"QLIKE {_change(effect)}", effect)
+    return _small_gain("M4 beats M3", _gains(ours, ".*-M4", ".*-M3", DAY).loc["gold"])
 
 
 def luo_ratios_short_lived(ours: Results) -> Finding:
-    day, month = (_gain(ours, ["HAR-M4"], ["HAR-M2"], horizon)["HAR-M2"] for horizon in (DAY, MONTH))
-    return Finding(
-        "The ratios gain at one day, and more than at 22,",
-        (day > 0) & (day > month),
-        f"QLIKE {_change(day.mean())} at 1 day, {_change(month.mean())} at 22",
-        day.mean(),
-    )
+    day, month = (_gains(ours, "HAR-M4", "HAR-M2", horizon) for horizon in (DAY, MONTH))
+    fading = day["gain"] > month["gain"].clip(lower=0)
+    cases = _both_halves(fading, day["p"] < LEVEL)
+    gain = day["gain"].mean()
+    replicated = f"QLIKE {_change(gain)} at 1 day, {_change(month['gain'].mean())} at 22"
+    return Finding("The ratios gain at one day, and more than at 22,", cases, replicated, gain)
 
 
 def luo_ihm_day(ours: Results) -> Finding:
-    gain = _gain(ours, SWITCHING, LEAST_SQUARES, DAY).loc["gold"]
-    return Finding("IHM beats least squares", gain > 0, f"QLIKE {_change(gain.mean())}", gain.mean())
+    return _small_gain("IHM beats least squares", _gains(ours, "IHM-HAR-M.", "HAR-M.", DAY).loc["gold"])
 
 
 def luo_ihm_week(ours: Results) -> Finding:
@@ -113,72 +101,60 @@ def luo_ihm_month(ours: Results) -> Finding:
 
 
 def luo_fee_regimes(ours: Results) -> Finding:
-    overlapping = _fees(ours.fees, "ev1", SWITCHING, WEEK, OVERLAPPING)
-    remark = f"With overlapping targets the fee is positive in {count(overlapping > 0)}."
-    return _positive_fees(ours, "ev1", SWITCHING, WEEK, remark)
+    return _positive_fees(ours, "IHM-HAR-M.", WEEK)
 
 
 def luo_fee_ratios(ours: Results) -> Finding:
-    return _positive_fees(ours, "ev2", LEAST_SQUARES[2:], DAY)
+    return _positive_fees(ours, "HAR-M[345]", DAY)
+
+
+def _gains(ours: Results, models: str, rivals: str, horizon: int, protocol: str = REAL_TIME) -> pd.DataFrame:
+    """By market: the percentage `gain` in QLIKE, and its one-sided Diebold-Mariano `p`.
+
+    Losses are averaged over the names that each pattern matches: one test, and a more powerful one.
+    """
+    found = {}
+    for market, made in ours.forecasts.items():
+        losses = daily_losses(made[(made["horizon"] == horizon) & (made["protocol"] == protocol)])
+        first, second = (losses.filter(regex=f"^{names}$").mean(axis=1) for names in (models, rivals))
+        test = diebold_mariano(first, second, horizon=horizon)
+        found[market] = {"gain": -100 * test.difference / second.mean(), "p": ndtr(test.statistic)}
+    return pd.DataFrame(found).T
+
+
+def _small_gain(test: str, found: pd.Series) -> Finding:
+    gain, p = found
+    cases = pd.Series({"in sign": gain > 0, "significantly": p < LEVEL})
+    return Finding(test, cases, f"QLIKE {_change(gain)}", gain, f"The one-sided p-value is {p:.2f}.")
 
 
 def _switching_gain(ours: Results, horizon: int) -> Finding:
-    gain, overlapping = (
-        _gain(ours, SWITCHING, LEAST_SQUARES, horizon, protocol=protocol).stack()
-        for protocol in (REAL_TIME, OVERLAPPING)
-    )
+    """IHM may win by either method, against least squares by the same method."""
+    direct, leaky = (_gains(ours, "IHM-HAR-M.", "HAR-M.", horizon, each) for each in (REAL_TIME, OVERLAPPING))
+    stepped = _gains(ours, "IHM-HAR-M1 iterated", "HAR-M1 iterated", horizon)
+    gains = direct["gain"].mean(), stepped["gain"].mean()
     return Finding(
-        "In real time IHM beats least squares",
-        gain > 0,
-        f"QLIKE {_change(gain.mean())}",
-        gain.mean(),
-        f"With overlapping targets it does in {count(overlapping > 0)}, "
-        f"and QLIKE is {_change(overlapping.mean())}.",
+        "In real time IHM, direct or iterated, beats least squares significantly",
+        ((direct["p"] < LEVEL) | (stepped["p"] < LEVEL)).rename(NAMES),
+        f"QLIKE {_change(gains[0])} if direct, {_change(gains[1])} if iterated",
+        max(gains),
+        f"With overlapping targets it does in {count(leaky['p'] < LEVEL)}, "
+        f"and QLIKE is {_change(leaky['gain'].mean())}.",
     )
 
 
-def _positive_fees(ours: Results, fee: str, models: Sequence[str], horizon: int, remark: str = "") -> Finding:
-    fees = _fees(ours.fees, fee, models, horizon)
-    lower = _fees(ours.fee_intervals, "lower", models, horizon)
-    means = fees.groupby("market").mean()
-    return Finding(
-        "In real time the fee is positive",
-        fees > 0,
-        f"mean fee {_by_market(means, 2)}",
-        means["WTI"],
-        f"Its 95% interval lies above zero in {count(lower > 0)}. {remark}",
-    )
+def _positive_fees(ours: Results, models: str, horizon: int) -> Finding:
+    fees = ours.fees.query("protocol == @REAL_TIME and horizon == @horizon and gamma == 1")
+    fees = fees[fees["model"].str.fullmatch(models)].eval("above = lower > 0")
+    means = fees.groupby("market", sort=False)[["fee", "above"]].mean()
+    cases = _both_halves(means["fee"] > 0, means["above"] > 0.5)
+    remark = f"The 95% interval lies above zero for {count(fees['above'])} fees."
+    replicated = f"mean fee {_by_market(means['fee'], 2)}"
+    return Finding("In real time the fee is positive", cases, replicated, means["fee"]["wti"], remark)
 
 
-def _panel(table: pd.DataFrame, column: str, horizon: int, protocol: str) -> pd.DataFrame:
-    rows = table[(table["horizon"] == horizon) & (table["protocol"] == protocol)]
-    return rows.pivot(index="market", columns="model", values=column).rename(index=NAMES)
-
-
-def _fees(
-    table: pd.DataFrame, column: str, models: Sequence[str], horizon: int, protocol: str = REAL_TIME
-) -> pd.Series:
-    return _panel(table[table["gamma"] == 1], column, horizon, protocol)[list(models)].stack()
-
-
-def _gain(
-    ours: Results,
-    models: list[str],
-    benchmarks: list[str],
-    horizon: int,
-    *,
-    loss: str = "qlike",
-    protocol: str = REAL_TIME,
-) -> pd.DataFrame:
-    """By market and benchmark: the percentage by which each model's loss is below its benchmark's."""
-    losses = _panel(ours.scores, loss, horizon, protocol)
-    return 100 * (1 - losses[models].to_numpy() / losses[benchmarks])
-
-
-def _gains(ours: Results, models: list[str], benchmarks: list[str], market: str) -> pd.Series:
-    """One market's one-day `_gain` under each loss."""
-    gains = {loss.upper(): _gain(ours, models, benchmarks, DAY, loss=loss) for loss in ("mse", "qlike")}
-    return pd.concat({loss: gain.loc[market] for loss, gain in gains.items()})
+def _both_halves(sign: pd.Series, significant: pd.Series) -> pd.Series:
+    return pd.concat({"in sign for": sign, "significantly for": sign & significant}).rename(NAMES)
 
 
 def _change(gain: float) -> str:
@@ -186,7 +162,7 @@ def _change(gain: float) -> str:
 
 
 def _by_market(values: pd.Series, digits: int) -> str:
-    return ", ".join(f"{values[market]:z.{digits}f} ({market})" for market in ("WTI", "gold"))
+    return f"{values['wti']:z.{digits}f} (WTI), {values['gold']:z.{digits}f} (gold)"
 
 
 JUDGES = (

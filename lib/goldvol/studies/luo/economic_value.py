@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -98,9 +99,8 @@ def fee_intervals(settings: Settings, cases: Panels | None = None) -> pd.DataFra
     IHM and IHMC meet the same predictors by least squares. HAR-M2 to HAR-M5 and perfect foresight meet
     HAR-M1, which itself meets the constant variance.
     """
-    return _over_panels(
-        _intervals, cases or panels(settings), settings, bootstrap_draws(settings), settings.seed
-    )
+    draws = bootstrap_draws(settings)
+    return _over_panels(_intervals, cases or panels(settings), settings, draws, settings.seed)
 
 
 def bootstrap_draws(settings: Settings) -> int:
@@ -131,15 +131,8 @@ def with_rolls(wti: Panel) -> Panel:
     return replace(wti, returns=wti.returns + gaps)
 
 
-def _over_panels(
-    function: Callable[..., pd.DataFrame],
-    cases: Panels,
-    settings: Settings,
-    *arguments: Any,
-) -> pd.DataFrame:
-    tables = settings.runner.map(
-        function, [(each, *arguments) for each in cases.values()], label="portfolios"
-    )
+def _over_panels(function: Callable[..., Any], cases: Panels, settings: Settings, *more: Any) -> pd.DataFrame:
+    tables = settings.runner.map(function, [(each, *more) for each in cases.values()], label="portfolios")
     return pd.concat(dict(zip(cases, tables, strict=True)), names=KEYS).droplevel(-1).reset_index()
 
 
@@ -148,12 +141,10 @@ def _outcomes(case: Panel) -> pd.DataFrame:
 
 
 def _with_frictions(case: Panel, cap: float, cost: float) -> pd.DataFrame:
+    rules = product({False: math.inf, True: cap}.items(), {False: 0.0, True: cost}.items())
     return pd.concat(
-        _outcome(case, 1, cap=cap if capped else math.inf, cost=cost * costly).assign(
-            capped=capped, costly=costly
-        )
-        for capped in (False, True)
-        for costly in (False, True)
+        _outcome(case, 1, cap=limit, cost=charge).assign(capped=capped, costly=costly)
+        for (capped, limit), (costly, charge) in rules
     )
 
 

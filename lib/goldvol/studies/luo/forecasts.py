@@ -46,16 +46,9 @@ def models(
     return named
 
 
-def refit_interval(settings: Settings, predictor_set: str) -> int:
-    """The days between refits. M1 is always refitted daily, because an old fit hides the overlap.
-
-    A longer interval would cost more: each forecast filters the regime through the days since the fit.
-    """
-    return 1 if predictor_set == "M1" else thinned_refits(settings)
-
-
-def thinned_refits(settings: Settings) -> int:
-    return settings.choose(quick=5, standard=1, paper=1)
+def refit_interval(settings: Settings, predictor_set: str = "") -> int:
+    """The days between refits. Direct M1 models are always refitted daily: an old fit hides the overlap."""
+    return 1 if predictor_set == "M1" else settings.choose(quick=5, standard=1, paper=1)
 
 
 def forecasts(
@@ -74,16 +67,34 @@ def grid(
 ) -> pd.DataFrame:
     """`forecasts` by the paper's 15 models for one market; `sample` goes to `luo.sample`."""
     daily = luo.sample(market, **sample)
-    tables = [
-        forecasts(
-            daily,
-            models(market, settings, sets=(name,)),
-            settings,
-            refit_every=refit_interval(settings, name),
-        )
-        for name in sets
-    ]
+    tables = []
+    for name in sets:
+        named = models(market, settings, sets=(name,))
+        tables.append(forecasts(daily, named, settings, refit_every=refit_interval(settings, name)))
     return pd.concat(tables, ignore_index=True)
+
+
+def iterated(market: str, settings: Settings, **sample: Any) -> pd.DataFrame:
+    """Real-time M1 forecasts that run the one-day equation forward, named like ``"HAR-M1 iterated"``.
+
+    The other predictor sets cannot be iterated: nothing forecasts their extra regressors.
+    """
+    named = models(market, settings, sets=("M1",), iterated=True)
+    design = {"horizon": luo.HORIZONS[1:], "protocol": REAL_TIME, "refit_every": refit_interval(settings)}
+    one_day = grid(market, settings, sets=("M1",), **sample).query("horizon == 1 and protocol == @REAL_TIME")
+    made = pd.concat([one_day, forecasts(luo.sample(market, **sample), named, settings, **design)])
+    return made.assign(model=made["model"] + " iterated").reset_index(drop=True)
+
+
+def scored(made: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame:
+    """The paper's scores of the forecasts `made` on the sample `daily`.
+
+    The printed MSE and P fit `half_mse`, half the mean squared error, and `half_p_stat`, which is one less
+    that half over the variance of the scored targets.
+    """
+    table = score_table(made, scores=SCORES, benchmark=luo.benchmark(daily))
+    against_own_mean = score_table(made, scores=("p_stat",))["p_stat"]
+    return table.assign(half_mse=table["mse"] / 2, half_p_stat=(1 + against_own_mean) / 2)
 
 
 def scores(
@@ -94,7 +105,7 @@ def scores(
     `mse_p` and `qlike_p` are p-values of the confidence set among the models of one protocol and horizon.
     """
     made = grid(market, settings, sets=sets, **sample)
-    table = score_table(made, scores=SCORES, benchmark=luo.benchmark(luo.sample(market, **sample)))
+    table = scored(made, luo.sample(market, **sample))
     # At one day the protocols coincide, so one set serves both.
     distinct = made[(made["protocol"] == REAL_TIME) | (made["horizon"] > 1)]
     keys = table[KEYS].assign(protocol=table["protocol"].where(table["horizon"] > 1, REAL_TIME))
@@ -102,6 +113,21 @@ def scores(
         tested = confidence_sets.p_values(distinct, settings, loss=loss)
         table[f"{loss}_p"] = keys.join(tested, on=KEYS)["p_value"]
     return beside_published(table, market)
+
+
+def reading_scores(settings: Settings, **sample: Any) -> pd.DataFrame:
+    """By `market`, the part of the grid that is cheap to repeat under a second reading of the paper.
+
+    That is least squares on every predictor set, and IHM-HAR-M1 a month ahead.
+    """
+    tables = []
+    for market in luo.MARKETS:
+        daily = luo.sample(market, **sample)
+        least_squares = forecasts(daily, models(market, settings, variants=("HAR",)), settings)
+        named = models(market, settings, sets=("M1",), variants=("IHM-HAR",))
+        made = pd.concat([least_squares, forecasts(daily, named, settings, horizon=luo.HORIZONS[-1])])
+        tables.append(beside_published(scored(made, daily), market).assign(market=market))
+    return pd.concat(tables, ignore_index=True)
 
 
 def beside_published(table: pd.DataFrame, market: str) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from goldvol.evaluation.walk_forward import forward_mean
 from goldvol.models.design import longest_lag
 from goldvol.models.har import Har
 from goldvol.studies.luo import design as luo
-from goldvol.studies.luo.forecasts import SCORES, beside_published, forecasts, grid, models, thinned_refits
+from goldvol.studies.luo.forecasts import beside_published, forecasts, grid, iterated, models, scored
 
 LAST_TARGET = "Last target"
 PLACEBOS = {"Independent days": Har(terms=()), "Constant HAR": Har()}
@@ -36,12 +36,13 @@ def last_target(daily: pd.DataFrame, horizons: tuple[int, ...] = luo.HORIZONS) -
 
 
 def protocol_scores(settings: Settings, **sample: Any) -> pd.DataFrame:
-    """Scores of the M1 models and of `last_target`, by `market` and protocol, beside the published ones."""
+    """By `market`: the M1 models, direct and `iterated`, and `last_target`, beside the published scores."""
     tables = []
     for market in luo.MARKETS:
-        made = grid(market, settings, sets=("M1",), **sample)
-        table = _scores_with_last_target(made, luo.sample(market, **sample))
-        tables.append(beside_published(table, market).assign(market=market))
+        daily = luo.sample(market, **sample)
+        direct = grid(market, settings, sets=("M1",), **sample)
+        made = pd.concat([direct, iterated(market, settings, **sample), last_target(daily)])
+        tables.append(beside_published(scored(made, daily), market).assign(market=market))
     return pd.concat(tables, ignore_index=True)
 
 
@@ -62,25 +63,20 @@ def delayed(made: pd.DataFrame) -> pd.DataFrame:
 def real_time_methods(settings: Settings, **sample: Any) -> pd.DataFrame:
     """Real-time scores of the M1 models by `market` and `method`: direct, iterated or `delayed`.
 
-    All are scored on the same days. `statistic` is Diebold and Mariano's, for QLIKE against the direct
-    HAR forecast. The other predictor sets cannot be iterated: nothing forecasts their extra regressors.
+    All are scored on the same days. `statistic` is Diebold and Mariano's, for QLIKE against direct HAR.
     """
-    horizons, every = _long_horizons(settings), thinned_refits(settings)
     tables = []
     for market in luo.MARKETS:
         made = grid(market, settings, sets=("M1",), **sample)
-        named = models(market, settings, sets=("M1",), iterated=True)
-        daily = luo.sample(market, **sample)
-        methods = {
-            "direct": made[made["protocol"] == REAL_TIME],
-            "iterated": forecasts(
-                daily, named, settings, horizon=horizons, protocol=REAL_TIME, refit_every=every
-            ),
-            "delayed": delayed(made[made["model"] == "IHM-HAR-M1"]),
-        }
-        together = pd.concat(rows.assign(model=rows["model"] + f" {name}") for name, rows in methods.items())
-        for horizon in horizons:
-            tables.append(_against_direct_har(together[together["horizon"] == horizon]).assign(market=market))
+        direct = made[made["protocol"] == REAL_TIME].assign(model=made["model"] + " direct")
+        late = delayed(made[made["model"] == "IHM-HAR-M1"]).assign(model="IHM-HAR-M1 delayed")
+        together = pd.concat([direct, iterated(market, settings, **sample), late])
+        for horizon, rows in together[together["horizon"] > 1].groupby("horizon"):
+            table, losses = score_table(rows, scores=("mz_r2", "mse", "qlike")), daily_losses(rows)
+            benchmark = losses["HAR-M1 direct"]
+            tests = [diebold_mariano(losses[name], benchmark, horizon=horizon) for name in table["model"]]
+            table[["model", "method"]] = table["model"].str.split(expand=True)
+            tables.append(table.join(pd.DataFrame(tests)[["statistic", "p_value"]]).assign(market=market))
     return pd.concat(tables, ignore_index=True)
 
 
@@ -103,32 +99,11 @@ def placebo(settings: Settings, **sample: Any) -> pd.DataFrame:
     """
     gold = luo.sample("gold", **sample)
     named = models("gold", settings, sets=("M1",), variants=("HAR", "IHM-HAR"))
+    horizons = luo.HORIZONS[settings.choose(quick=2, standard=1, paper=1) :]
     tables = []
     for number, (process, model) in enumerate(PLACEBOS.items()):
         for series in range(1, 1 + settings.choose(quick=1, standard=1, paper=5)):
             daily = simulate(model, gold, np.random.default_rng([settings.seed, number, series]))
-            made = forecasts(daily, named, settings, horizon=_long_horizons(settings))
-            tables.append(_scores_with_last_target(made, daily).assign(process=process, series=series))
+            made = [forecasts(daily, named, settings, horizon=horizons), last_target(daily, horizons)]
+            tables.append(scored(pd.concat(made), daily).assign(process=process, series=series))
     return pd.concat(tables, ignore_index=True)
-
-
-def _long_horizons(settings: Settings) -> tuple[int, ...]:
-    return luo.HORIZONS[settings.choose(quick=2, standard=1, paper=1) :]
-
-
-def _scores_with_last_target(made: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame:
-    horizons = tuple(made["horizon"].unique())
-    together = pd.concat([made, last_target(daily, horizons)], ignore_index=True)
-    return score_table(together, scores=SCORES, benchmark=luo.benchmark(daily, horizons))
-
-
-def _against_direct_har(made: pd.DataFrame) -> pd.DataFrame:
-    table, losses = score_table(made, scores=("mz_r2", "mse", "qlike")), daily_losses(made)
-    horizon = int(made["horizon"].iloc[0])
-    tests = [
-        diebold_mariano(losses[name], losses["HAR-M1 direct"], horizon=horizon) for name in table["model"]
-    ]
-    table[["model", "method"]] = table["model"].str.split(expand=True)
-    return table.assign(
-        statistic=[test.statistic for test in tests], p_value=[test.p_value for test in tests]
-    )

@@ -1,0 +1,144 @@
+"""Each judge of Luo et al.'s forecasting claims, on simulated markets where the claim is true and false."""
+
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+from goldvol.compute.runner import Runner
+from goldvol.compute.settings import Settings
+from goldvol.evaluation.portfolio import Investor
+from goldvol.files.shipped import load_published
+from goldvol.studies.common.descriptives import summary_tests
+from goldvol.studies.luo import claims, economic_value
+from goldvol.studies.luo import design as luo
+from goldvol.studies.luo.forecasts import PUBLISHED_TABLES, forecasts, models
+
+SETTINGS = Settings("quick", runner=Runner())
+DAYS = pd.bdate_range("2012", periods=450)
+COLUMNS = ["rj", "rsk", "rku", "spec_wti", "hedge_wti", "spec_gold", "hedge_gold"]
+
+
+def with_forecasts(made):
+    return claims.Results(None, dict.fromkeys(luo.MARKETS, made), None)
+
+
+def means(factor):
+    published = load_published("luo_table_a1").set_index(["market", "variable"])[["mean"]]
+    return claims.Results(factor * published, None, None)
+
+
+def series(*, wandering):
+    shocks = np.random.default_rng(0).normal(size=(4, 500))
+    paths = shocks.cumsum(axis=1) if wandering else np.exp(lfilter([1], [1, -0.5], shocks))
+    return claims.Results(pd.DataFrame(map(summary_tests, map(pd.Series, paths)), list("abcd")), None, None)
+
+
+def benchmark(factor):
+    """Errors whose expected QLIKE is `factor` times the published one: for a log-normal ratio, s²/2."""
+    rng, made = np.random.default_rng(0), {}
+    for market, name in PUBLISHED_TABLES.items():
+        rows = (
+            load_published(name)
+            .query("model == 'HAR-M1'")
+            .merge(pd.Series(range(5000), name="origin"), "cross")
+        )
+        loss = factor * rows["qlike"]
+        made[market] = rows[["model", "horizon", "origin"]].assign(
+            protocol="real-time", forecast=1.0, realized=rng.lognormal(-loss, np.sqrt(2 * loss))
+        )
+    return claims.Results(None, made, None)
+
+
+@cache
+def ratios(*, slope, lasting=False, seed=0):
+    """Least squares on a market whose log RV follows two ratios: for a day, or for months if `lasting`."""
+    rng = np.random.default_rng(seed)
+    daily = pd.DataFrame(rng.uniform(size=(len(DAYS), len(COLUMNS))), DAYS, COLUMNS)
+    if lasting:
+        daily["spec_wti"] = 0.5 + 0.5 * np.sin(np.arange(len(DAYS)) / 12)
+        daily["hedge_wti"] = daily["spec_wti"].shift(-15, fill_value=0.5)
+    driver = daily["spec_wti"] + (0 if lasting else daily["spec_gold"])
+    daily["rv"] = np.exp(slope * driver.shift(fill_value=0) + rng.normal(scale=0.4, size=len(DAYS)))
+    named = models("wti", SETTINGS, sets=("M2", "M3", "M4"), variants=("HAR",))
+    design = {"horizon": (1, 22), "window": 200, "protocol": "real-time", "refit_every": 25}
+    return with_forecasts(forecasts(daily, named, SETTINGS, **design))
+
+
+@cache
+def regimes(*, breaks, seed=0):
+    """IHM and least squares on an autoregression, or on slow swings that `breaks` turn into white noise."""
+    shocks = np.random.default_rng(seed).normal(scale=0.4, size=300)
+    swings = 3 * np.sin(np.linspace(0, 2 * np.pi, 150)) + shocks[:150] / 4
+    log_rv = np.append(swings, shocks[150:]) if breaks else lfilter([1], [1, -0.6], shocks)
+    daily = pd.DataFrame({"rv": np.exp(log_rv)}, DAYS[:300])
+    named = models("gold", SETTINGS, sets=("M1",), variants=("HAR", "IHM-HAR"))
+    stepped = models("gold", SETTINGS, sets=("M1",), variants=("HAR", "IHM-HAR"), iterated=True)
+    stepped = {f"{name} iterated": model for name, model in stepped.items()}
+    direct = forecasts(daily, named, SETTINGS, refit_every=20)
+    return with_forecasts(
+        pd.concat(
+            [
+                direct,
+                forecasts(daily, stepped, SETTINGS, horizon=(5, 22), protocol="real-time", refit_every=20),
+            ]
+        )
+    )
+
+
+@cache
+def fees(*, informed, seed=0):
+    """A rising market with calm and wild spells. HAR-M1 guesses them and its rivals know, or the reverse."""
+    rng, cases = np.random.default_rng(seed), {}
+    for market in luo.MARKETS:
+        variance, guess = rng.choice([0.5, 8.0], size=(2, 300)).repeat(10, axis=1)
+        returns = pd.Series(rng.normal(0.15, np.sqrt(variance)))
+        for horizon in (1, 5):
+            known = pd.Series(variance).rolling(horizon).mean().shift(-horizon)
+            rival, har = (known, guess) if informed else (guess, known)
+            made = pd.DataFrame({"IHM-HAR-M1": rival, "HAR-M3": rival, "HAR-M1": har}).iloc[1000:-horizon]
+            made[[economic_value.CONSTANT, economic_value.FORESIGHT]] = 4.25
+            cases[market, "real-time", horizon] = economic_value.Panel(
+                returns, made, horizon, Investor(mean_days=1000)
+            )
+    return claims.Results(None, None, economic_value.fee_intervals(SETTINGS, cases))
+
+
+RATIOS = partial(ratios, slope=1), partial(ratios, slope=0)
+REGIMES = partial(regimes, breaks=True), partial(regimes, breaks=False)
+FEES = partial(fees, informed=True), partial(fees, informed=False)
+CASES = {
+    "luo_means": (partial(means, 1.05), partial(means, 2)),
+    "luo_stationary": (partial(series, wandering=False), partial(series, wandering=True)),
+    "luo_benchmark": (partial(benchmark, 1), partial(benchmark, 1.3)),
+    "luo_own_ratios": RATIOS,
+    "luo_cross_market": RATIOS,
+    "luo_ratios_short_lived": (RATIOS[0], partial(ratios, slope=1, lasting=True)),
+    "luo_ihm_day": REGIMES,
+    "luo_ihm_week": REGIMES,
+    "luo_ihm_month": REGIMES,
+    "luo_fee_regimes": FEES,
+    "luo_fee_ratios": FEES,
+}
+
+
+@pytest.mark.parametrize("judge", claims.JUDGES)
+def test_a_judge_passes_a_true_claim_and_fails_a_false_one(judge):
+    true, false = CASES[judge.__name__]
+    assert (judge(true()).verdict, judge(false()).verdict) == ("reproduced", "not reproduced")
+
+
+def equally_good(seed):
+    """Two forecasts of a constant with errors of one size: which has the lower loss is a toss of a coin."""
+    realized, *forecast = np.random.default_rng(seed).lognormal(0, [[0.5], [0.1], [0.1]], (3, len(DAYS)))
+    rows = pd.DataFrame({"origin": DAYS, "horizon": 1, "protocol": "real-time", "realized": realized})
+    made = pd.concat(rows.assign(model=f"HAR-M{k}", forecast=f) for k, f in enumerate(forecast, start=2))
+    return claims.Results(None, {"wti": made}, None)
+
+
+def test_the_luck_of_a_sign_does_not_reproduce_a_claim():
+    verdicts = pd.Series([claims.luo_own_ratios(equally_good(seed)).verdict for seed in range(50)])
+    assert 0.3 < (verdicts == "not reproduced").mean() < 0.7
+    assert (verdicts == "reproduced").mean() < 0.15
