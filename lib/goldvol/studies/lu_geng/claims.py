@@ -6,186 +6,143 @@ import pandas as pd
 
 from goldvol.compute.settings import Settings
 from goldvol.files.shipped import load_published
-from goldvol.studies.common import descriptives
+from goldvol.models.har import Har
 from goldvol.studies.common.findings import Finding, close, count, in_days, numbers
-from goldvol.studies.lu_geng import design as lu_geng
-from goldvol.studies.lu_geng import forecasts as lu_geng_forecasts
+from goldvol.studies.lu_geng import chance, design, forecasts
 
-CRITICAL_T = 1.96
-T_STATISTICS = ("t_newey_west", "t")
+LEVEL, CRITICAL_T = 0.05, 1.96
 OUTBREAK = (pd.Timestamp("2020-02-01"), pd.Timestamp("2020-04-30"))
-SMALL_GAIN = 0.02
-STABLE_GAP = 0.10
-FAMILIES = ["HAR-RV", "HAR-CJ"]
+SMALL_GAIN, SMALL_GAP = 0.02, 0.10
+FAMILIES = ("HAR-RV", "HAR-CJ")
+MODELS = design.models()
+MODELS_AND_NULLS = MODELS | {"AR": Har(MODELS["HAR-RV"].terms[:1]), "HAR-C": Har(MODELS["HAR-CJ"].terms[:3])}
 
 
 @dataclass(frozen=True)
 class Results:
-    """The means of Table 1, the date of Figure 4's peak, and Tables 2 to 6 in the published layout."""
+    """The paper's sample, and the losses of the real-time forecasts in the layout of its Table 5."""
 
-    means: pd.Series
-    sentiment_peak: pd.Timestamp
-    estimates: pd.DataFrame
-    fit: pd.DataFrame
+    daily: pd.DataFrame
     rolling_losses: pd.DataFrame
-    halves: pd.DataFrame
+    settings: Settings
+
+    def test(self, statistic: chance.Statistic, null: str, model: str) -> pd.DataFrame:
+        """`chance.p_values` for two models given by name."""
+        pair = MODELS_AND_NULLS[null], MODELS_AND_NULLS[model]
+        found = self.settings.runner.call(chance.p_values, self.daily, statistic, *pair, self.settings.seed)
+        return in_days(found).set_index("horizon")
+
+    def gains(self, addition: str) -> pd.DataFrame:
+        return pd.concat({name: self.test(chance.gain, name, f"{name}-{addition}") for name in FAMILIES})
 
 
 def results(settings: Settings) -> Results:
-    daily = lu_geng.sample()
-    return Results(
-        means=descriptives.lu_geng_table1()["mean"],
-        sentiment_peak=daily["I"].idxmax(),
-        estimates=lu_geng.estimates(daily),
-        fit=lu_geng.adjusted_r2(daily),
-        rolling_losses=lu_geng_forecasts.table5(settings).query("reading == 'rolling'"),
-        halves=lu_geng.halves(daily),
-    )
+    return Results(design.sample(), forecasts.table5(settings).query("reading == 'rolling'"), settings)
 
 
 def lg_means(ours: Results) -> Finding:
-    published = load_published("lu_geng_table1").set_index("variable").loc[["rv", "S", "I"], "mean"]
-    means = ours.means[published.index]
-    return Finding(
-        "The mean is within 10%",
-        close(means, published).rename({"rv": "RV"}),
-        numbers(means, 2),
-        remark="We use spot gold and the SPY fund, and our gold quotes lack some days of March 2020.",
-    )
+    means = ours.daily[["rv", "S", "I"]].mean()
+    published = load_published("lu_geng_table1").set_index("variable").loc[means.index, "mean"]
+    cases = close(means, published).rename({"rv": "RV"})
+    remark = "We use spot gold and the SPY fund, and our gold quotes lack some days of March 2020."
+    return Finding("The mean is within 10%", cases, numbers(means, 2), remark=remark)
 
 
 def lg_sentiment_peak(ours: Results) -> Finding:
-    during = OUTBREAK[0] <= ours.sentiment_peak <= OUTBREAK[1]
-    return Finding(
-        f"The index peaks {'during' if during else 'outside'} the outbreak",
-        pd.Series({"peak": during}),
-        f"{ours.sentiment_peak:%Y-%m-%d}",
-    )
+    peak = ours.daily["I"].idxmax()
+    during = OUTBREAK[0] <= peak <= OUTBREAK[1]
+    test = f"The index peaks {'during' if during else 'outside'} the outbreak"
+    return Finding(test, pd.Series({"peak": during}), f"{peak:%Y-%m-%d}")
 
 
 def lg_time_scales(ours: Results) -> Finding:
-    t, ordinary = (_t(ours, "HAR-RV", kind)[["rv_w", "rv_m"]].abs().max(axis=1) for kind in T_STATISTICS)
-    return _significant("One of the two is significant", t, ordinary, "largest t")
+    wald = ours.test(chance.wald, "AR", "HAR-RV")
+    found = f"Wald statistics {numbers(wald['value'], 0)}"
+    remark = f"The simulated p-values are {numbers(wald['p'], 3)}."
+    return Finding("The two terms are jointly significant", wald["p"] <= LEVEL, found, remark=remark)
 
 
 def lg_s_significant(ours: Results) -> Finding:
-    t, ordinary = (_t(ours, "HAR-CJ-S", kind)["S"] for kind in T_STATISTICS)
-    return _significant("S is positive and significant", t, ordinary, "t")
+    rows = in_days(design.estimates(ours.daily)).query("model == 'HAR-CJ-S' and term == 'S'")
+    t = rows.set_index("horizon")["t_newey_west"]
+    remark = f"With the paper's ordinary standard errors: {count(rows['t'] > CRITICAL_T)}."
+    return Finding("S is positive and significant", t > CRITICAL_T, f"t {numbers(t, 1)}", remark=remark)
 
 
 def lg_s_improves_fit(ours: Results) -> Finding:
-    gain = _gain(ours.fit, "S")
-    return Finding(
-        "S raises the fit",
-        gain > 0,
-        f"mean gain in adjusted R² {gain.mean():z.3f}",
-        gain.mean(),
-        f"The largest gain is {gain.max():z.3f}.",
-    )
+    gains = ours.gains("S")
+    cases, mean = gains.groupby(level=0, group_keys=False).apply(_improves), gains["value"].mean()
+    return Finding("S raises the fit beyond chance", cases, f"mean gain in adjusted R² {mean:z.3f}", mean)
 
 
 def lg_s_explains_most(ours: Results) -> Finding:
-    with_s = _fit(ours.fit)["HAR-RV-S"]
-    share = _gain(ours.fit, "S") / _gain(load_published("lu_geng_table4"), "S")
-    return Finding(
-        "S gains half the published amount or more",
-        share >= 0.5,
-        f"HAR-RV-S: adjusted R² {numbers(with_s, 2)}",
-        with_s.iloc[0],
-        f"At best it gains {share.max():.1%} of it.",
-    )
+    fit, printed = _fit(design.adjusted_r2(ours.daily)), _fit(load_published("lu_geng_table4"))
+    share = pd.concat({m: (fit[f"{m}-S"] - fit[m]) / (printed[f"{m}-S"] - printed[m]) for m in FAMILIES})
+    test, with_s = "S gains half the published amount or more", fit["HAR-RV-S"]
+    found = f"HAR-RV-S: adjusted R² {numbers(with_s, 2)}"
+    return Finding(test, share >= 0.5, found, with_s.iloc[0], f"At best it gains {share.max():.1%} of it.")
 
 
 def lg_sentiment_adds_little(ours: Results) -> Finding:
-    gain = _gain(ours.fit, "I")
-    return Finding(
-        f"The index gains less than {SMALL_GAIN}",
-        gain < SMALL_GAIN,
-        f"largest gain in adjusted R² {gain.max():z.3f}",
-    )
+    gains = ours.gains("I")
+    cases = (gains["value"] < SMALL_GAIN) | ~_real(gains)
+    test = f"The index's gain is below {SMALL_GAIN} or within chance"
+    return Finding(test, cases, f"largest gain in adjusted R² {gains['value'].max():z.3f}")
 
 
 def lg_split_improves_fit(ours: Results) -> Finding:
-    fit = _fit(ours.fit)
-    gain = fit["HAR-CJ"] - fit["HAR-RV"]
-    return Finding("HAR-CJ fits better", gain > 0, f"gain in adjusted R² {numbers(gain, 3)}", gain.iloc[0])
+    gains = ours.test(chance.gain, "HAR-RV", "HAR-CJ")
+    found = f"gain in adjusted R² {numbers(gains['value'], 3)}"
+    remark = f"The simulated p-values are {numbers(gains['p'], 3)}."
+    return Finding("HAR-CJ fits better", _improves(gains), found, gains["value"].iloc[0], remark)
 
 
 def lg_jumps_uninformative(ours: Results) -> Finding:
-    t = _t(ours, "HAR-CJ")
-    continuous, jumps = t.filter(regex="^c_").max(axis=1), t.filter(regex="^j_").abs().max(axis=1)
-    return Finding(
-        "Only the continuous part is significant",
-        (continuous > CRITICAL_T) & (jumps <= CRITICAL_T),
-        f"largest t {continuous.max():.1f} (continuous), {jumps.max():.1f} (jumps)",
-    )
+    slopes = in_days(design.estimates(ours.daily)).query("model == 'HAR-CJ' and term.str.startswith('c_')")
+    t, jumps = slopes.groupby("horizon")["t_newey_west"].max(), ours.test(chance.wald, "HAR-C", "HAR-CJ")
+    found = f"largest t {t.max():.1f} (continuous), smallest p {jumps['p'].min():.2f} (jumps)"
+    return Finding("Only the continuous part is significant", (t > CRITICAL_T) & (jumps["p"] > LEVEL), found)
 
 
 def lg_best_fit(ours: Results) -> Finding:
-    fit = _fit(ours.fit)
-    rank = fit.rank(axis=1, ascending=False)["HAR-RV-S-I"]
+    best, fit = "HAR-RV-S-I", _fit(design.adjusted_r2(ours.daily))
+    needs_s, needs_i = (_improves(ours.test(chance.gain, less, best)) for less in ("HAR-RV-I", "HAR-RV-S"))
     return Finding(
-        "It fits best",
-        rank == 1,
-        f"rank {numbers(rank, 0)} of {fit.shape[1]}",
+        "It gains beyond chance from both S and I, and not from the split,",
+        needs_s & needs_i & ~_real(ours.test(chance.gain, best, "HAR-CJ-S-I")),
+        f"rank {numbers(fit.rank(axis=1, ascending=False)[best], 0)} of {fit.shape[1]}",
         remark=f"The best fit is by {' or '.join(fit.idxmax(axis=1).unique())}.",
     )
 
 
 def lg_best_forecast(ours: Results) -> Finding:
-    losses = in_days(ours.rolling_losses).set_index(["horizon", "model"])[list(lu_geng_forecasts.SCORES)]
-    names = {"mae": "MAE", "mape": "MAPE", "rmse": "RMSE", "theil": "Theil"}
-    by_model = losses.rename(columns=names).stack().unstack("model").swaplevel()
-    winners = by_model[list(lu_geng.models())].idxmin(axis=1)
-    cases = winners.str.endswith("-S-I")
-    return Finding(
-        "In real time one of the two has the lowest loss",
-        cases,
-        f"best in {count(cases)}",
-        remark=f"The most frequent winner is {winners.value_counts().idxmax()}.",
-    )
+    losses = in_days(ours.rolling_losses).set_index(["horizon", "model"])[list(forecasts.SCORES)]
+    losses = losses.rename(columns={"mae": "MAE", "mape": "MAPE", "rmse": "RMSE", "theil": "Theil"})
+    winners = losses.stack().unstack("model").swaplevel()[list(MODELS)].idxmin(axis=1)
+    cases, remark = winners.str.endswith("-S-I"), f"The most frequent winner is {winners.mode()[0]}."
+    test = "In real time one of the two has the lowest loss"
+    return Finding(test, cases, f"best in {count(cases)}", remark=remark)
 
 
 def lg_stable_halves(ours: Results) -> Finding:
-    halves = in_days(ours.halves).pivot(index=["model", "horizon"], columns="half", values="adj_r2")
-    gap = (halves[2] - halves[1]).abs().loc[[name for name in lu_geng.models() if "-S" in name]]
-    return Finding(
-        f"The halves differ by less than {STABLE_GAP:.2f}",
-        gap < STABLE_GAP,
-        f"largest gap in adjusted R² {gap.max():.2f}",
-    )
+    gaps = pd.concat({name: ours.test(chance.gap, name, name) for name in MODELS if "-S" in name})
+    small = gaps["value"] < SMALL_GAP
+    test = f"The gap is below {SMALL_GAP:.2f} or within what an unchanging model gives"
+    found = f"largest gap in adjusted R² {gaps['value'].max():.2f}"
+    return Finding(test, small | ~_real(gaps), found, remark=f"The first is true in {count(small)}.")
 
 
-def _significant(test: str, t: pd.Series, ordinary: pd.Series, label: str) -> Finding:
-    remark = f"With the paper's ordinary standard errors: {count(ordinary > CRITICAL_T)}."
-    return Finding(test, t > CRITICAL_T, f"{label} {numbers(t, 1)}", remark=remark)
+def _real(tested: pd.DataFrame) -> pd.Series:
+    return (tested["value"] > 0) & (tested["p"] <= LEVEL)
 
 
-def _t(ours: Results, model: str, kind: str = "t_newey_west") -> pd.DataFrame:
-    rows = ours.estimates[ours.estimates["model"] == model]
-    return in_days(rows).pivot(index="horizon", columns="term", values=kind)
+def _improves(gains: pd.DataFrame) -> pd.Series:
+    """Tomorrow is part of every target, so the one-day test, which has most power, vouches for any gain."""
+    return _real(gains) | ((gains["value"] > 0) & _real(gains).iloc[0])
 
 
 def _fit(table: pd.DataFrame) -> pd.DataFrame:
     return in_days(table).pivot(index="horizon", columns="model", values="adj_r2")
 
 
-def _gain(table: pd.DataFrame, addition: str) -> pd.Series:
-    fit = _fit(table)
-    return pd.concat({family: fit[f"{family}-{addition}"] - fit[family] for family in FAMILIES})
-
-
-JUDGES = (
-    lg_means,
-    lg_sentiment_peak,
-    lg_time_scales,
-    lg_s_significant,
-    lg_s_improves_fit,
-    lg_s_explains_most,
-    lg_sentiment_adds_little,
-    lg_split_improves_fit,
-    lg_jumps_uninformative,
-    lg_best_fit,
-    lg_best_forecast,
-    lg_stable_halves,
-)
+JUDGES = tuple(judge for name, judge in dict(globals()).items() if name.startswith("lg_"))

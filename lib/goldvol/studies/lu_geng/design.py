@@ -7,6 +7,7 @@ import pandas as pd
 from goldvol.errors import InputError
 from goldvol.files.shipped import load, load_published
 from goldvol.measures.jumps import split_jumps
+from goldvol.measures.left_out import keep_days
 from goldvol.models.design import Term, cascade, longest_lag
 from goldvol.models.har import Har, HarFit
 from goldvol.studies.common.coefficients import coefficient_table
@@ -28,20 +29,9 @@ def sample(
 ) -> pd.DataFrame:
     """Gold's measures with ``c`` and ``j``, the S&P 500's RV ``S`` and the sentiment index ``I``.
 
-    A day is kept if all of them are known on it.
-
-    Parameters
-    ----------
-    start, end
-        The span. The defaults are the paper's.
-    gold
-        The table of gold's measures: ``"gold"``, ``"gold_1min"``, ``"gold_15min"`` or ``"gold_utc"``.
-    level, estimator
-        The jump test. The paper uses bipower variation at lag 2 and gives no level.
-    index
-        ``"whole_sample"``, which exists on the paper's dates only, ``"real_time"`` or ``"real_time_lagged"``.
-    additions
-        Leave out ``"S"`` to reach years before 2018. The models that need it are then skipped.
+    A day is kept if all of them are known on it. `gold` names the table of measures, and `level` and
+    `estimator` set the jump test. `index` is ``"whole_sample"``, which exists on the paper's dates only,
+    ``"real_time"`` or ``"real_time_lagged"``. Leave ``"S"`` out of `additions` to reach years before 2018.
     """
     measures = load(gold)
     sentiment = load("sentiment")
@@ -50,7 +40,7 @@ def sample(
     available = {"S": load("sp500")["rv"], "I": sentiment[index]}
     daily = measures.assign(**split_jumps(measures, level=level, estimator=estimator))
     daily = daily.assign(**{name: available[name] for name in additions})
-    daily = daily.loc[start:end].dropna(subset=list(additions))
+    daily = keep_days(daily, daily.loc[start:end].dropna(subset=list(additions)).index)
     if daily.empty:
         raise InputError(f"No day from {start} to {end} has all of Lu and Geng's variables.")
     return daily
@@ -97,13 +87,8 @@ def estimates(daily: pd.DataFrame, *, lags: tuple[int, ...] = LAGS) -> pd.DataFr
 
 def adjusted_r2(daily: pd.DataFrame, *, lags: tuple[int, ...] = LAGS) -> pd.DataFrame:
     """Table 4: ``model, horizon, rows, adj_r2``."""
-    return pd.DataFrame(
-        [
-            (name, horizon, len(fit.training.y), fit.regression().rsquared_adj)
-            for name, horizon, fit in fits(daily, lags)
-        ],
-        columns=["model", "horizon", "rows", "adj_r2"],
-    )
+    rows = [(name, horizon, *_size_and_fit(fit)) for name, horizon, fit in fits(daily, lags)]
+    return pd.DataFrame(rows, columns=["model", "horizon", "rows", "adj_r2"])
 
 
 def halves(daily: pd.DataFrame, *, lags: tuple[int, ...] = LAGS) -> pd.DataFrame:
@@ -119,10 +104,7 @@ def halves(daily: pd.DataFrame, *, lags: tuple[int, ...] = LAGS) -> pd.DataFrame
             parts = daily.iloc[: warm_up + first_half + horizon], daily.iloc[first_half:]
             for half, part in enumerate(parts, start=1):
                 fit = model.fit(part, horizon)
-                days = fit.training.days
-                rows.append(
-                    (name, horizon, half, days[0], days[-1], len(days), fit.regression().rsquared_adj)
-                )
+                rows.append((name, horizon, half, *fit.training.days[[0, -1]], *_size_and_fit(fit)))
     return pd.DataFrame(rows, columns=["model", "horizon", "half", "first", "last", "rows", "adj_r2"])
 
 
@@ -136,6 +118,10 @@ def beside_published(ours: pd.DataFrame, table: int, *, lags: tuple[int, ...] = 
     keys = [key for key in ("model", "horizon", "term", "half") if key in published]
     names = {name: f"published_{name}" for name in published.columns.difference([*keys, "note"])}
     return ours.merge(published.rename(columns=names), on=keys, how="left")
+
+
+def _size_and_fit(fit: HarFit) -> tuple[int, float]:
+    return len(fit.training.y), float(1 - fit.residual_variance / fit.training.y.var(ddof=1))
 
 
 def _term_name(term: Term, lags: tuple[int, ...]) -> str:

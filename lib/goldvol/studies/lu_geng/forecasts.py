@@ -28,20 +28,12 @@ def fitted_values(
     The paper's window is as long as its evaluation period, so this is our reading of its Table 5.
     Every value has seen its own target.
     """
-    tables = [
-        pd.DataFrame(
-            {
-                "model": name,
-                "origin": fit.training.days,
-                "horizon": horizon,
-                "forecast": np.exp(fit.training.x @ fit.coefficients),
-                "realized": np.exp(fit.training.y),
-                "protocol": "in-sample",
-            }
-        )
-        for name, horizon, fit in fits(daily, lags)
-    ]
-    fitted = pd.concat(tables, ignore_index=True)
+    tables = []
+    for name, horizon, fit in fits(daily, lags):
+        rows = fit.training
+        values = {"forecast": np.exp(rows.x @ fit.coefficients), "realized": np.exp(rows.y)}
+        tables.append(pd.DataFrame({"model": name, "origin": rows.days, "horizon": horizon, **values}))
+    fitted = pd.concat(tables, ignore_index=True).assign(protocol="in-sample")
     return fitted[fitted["origin"].between(start, end)]
 
 
@@ -80,8 +72,7 @@ def table5(
     unless `options` name an index. Both use the plain exponential of the log forecast.
     """
     fitted = fitted_values(sample(**options), lags=lags)
-    rolling = rolling_forecasts(
-        sample(**{"index": "real_time", **options}), settings, window=window, lags=lags
-    )
+    real_time = sample(**{"index": "real_time", **options})
+    rolling = rolling_forecasts(real_time, settings, window=window, lags=lags)
     readings = {"in-sample": losses(fitted), "rolling": losses(plain_forecasts(rolling))}
     return beside_published(pd.concat(readings, names=["reading"]).droplevel(-1).reset_index(), 5, lags=lags)
