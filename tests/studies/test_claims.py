@@ -1,10 +1,12 @@
+import runpy
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
 from goldvol.errors import GoldvolError
 from goldvol.files.shipped import load_published
 from goldvol.studies.common.findings import Finding
-from goldvol.studies.lu_geng import claims as lu_geng
 from goldvol.studies.scorecard import STUDIES, graded
 
 LEDGER = load_published("claims")
@@ -48,25 +50,7 @@ def test_every_testable_claim_has_one_judge():
         graded(LEDGER, dict.fromkeys(judges[1:], finding(True)))
 
 
-@pytest.mark.parametrize(
-    "judge",
-    [
-        lu_geng.lg_s_improves_fit,
-        lu_geng.lg_s_explains_most,
-        lu_geng.lg_sentiment_adds_little,
-        lu_geng.lg_split_improves_fit,
-        lu_geng.lg_best_fit,
-        lu_geng.lg_best_forecast,
-        lu_geng.lg_stable_halves,
-    ],
-)
-def test_the_papers_own_tables_would_meet_the_criteria(judge):
-    printed = lu_geng.Results(
-        means=None,
-        sentiment_peak=None,
-        estimates=None,
-        fit=load_published("lu_geng_table4"),
-        rolling_losses=load_published("lu_geng_table5"),
-        halves=load_published("lu_geng_table6"),
-    )
-    assert judge(printed).verdict == "reproduced"
+def test_every_judge_is_tried_on_a_true_and_a_false_case():
+    files = Path(__file__).parent.glob("*/test_*judges.py")
+    tried = [claim for path in files for claim in runpy.run_path(str(path))["CASES"]]
+    assert sorted(tried) == sorted(LEDGER.query("kind != 'untestable'")["id"])
