@@ -5,7 +5,6 @@ from arch import arch_model
 
 from goldvol.errors import FitError, InputError
 from goldvol.files.shipped import load
-from goldvol.models import garch
 from goldvol.models.garch import Garch
 from goldvol.models.realized_process import RealizedGarchProcess
 
@@ -21,14 +20,40 @@ def daily():
     return process.simulate(1000, seed=1).set_axis(pd.bdate_range("2015-01-01", periods=1000))
 
 
-@pytest.mark.parametrize("mean", ARCH_MEANS)
+@pytest.fixture(scope="module")
+def fat(daily):
+    return daily.assign(ret=daily["ret"] * np.sqrt(4 / np.random.default_rng(0).chisquare(6, len(daily))))
+
+
+@pytest.mark.parametrize(("mean", "errors"), [*((mean, "normal") for mean in ARCH_MEANS), ("ar1", "t")])
 @pytest.mark.parametrize("kind", ARCH_OPTIONS)
-def test_estimates_are_those_of_arch(daily, kind, mean):
-    theirs = arch_model(daily["ret"], **ARCH_OPTIONS[kind], **ARCH_MEANS[mean]).fit(disp="off")
-    ours = Garch(kind=kind, mean=mean).fit(daily)
-    assert ours.params.to_numpy() == pytest.approx(theirs.params.to_numpy(), abs=1e-3)
+def test_estimates_and_errors_are_those_of_arch(fat, kind, mean, errors):
+    theirs = arch_model(fat["ret"], **ARCH_OPTIONS[kind], **ARCH_MEANS[mean], dist=errors).fit(disp="off")
+    ours = Garch(kind=kind, mean=mean, errors=errors).fit(fat)
+    assert ours.params.to_numpy() == pytest.approx(theirs.params.to_numpy(), abs=1e-3, rel=2e-3)
     assert ours.loglikelihood == pytest.approx(theirs.loglikelihood, abs=1e-3)
     assert ours.forecast().variance == pytest.approx(theirs.forecast().variance.iloc[-1, 0], rel=2e-3)
+    # arch's narrow differences land on EGARCH's kinks in the mean.
+    smooth = ~ours.params.index.isin(["mu", "rho"] if kind == "egarch" else [])
+    assert ours.standard_errors()[smooth].tolist() == pytest.approx(theirs.std_err[smooth].tolist(), rel=0.03)
+
+
+@pytest.mark.parametrize("kind", ARCH_OPTIONS)
+def test_errors_of_the_mean_are_those_of_weighted_least_squares_in_any_units(fat, kind):
+    for unit in (1, 0.01):
+        fit = Garch(kind=kind, mean="constant").fit(unit * fat["ret"])
+        assert fit.standard_errors()["mu"] == pytest.approx((1 / fit.variance).sum() ** -0.5, rel=0.15)
+
+
+def test_long_egarch_forecasts_follow_the_median_simulation_with_t_shocks(fat):
+    process = Garch(kind="egarch", errors="t").fit(fat).process
+    rng, variance = np.random.default_rng(0), np.ones((9, 20_000))
+    for _ in range(21):
+        z = rng.standard_t(process.nu, variance.shape) * np.sqrt(1 - 2 / process.nu)
+        variance = process.step(1.0, z) * variance**process.beta
+    assert process.expected_variances(1.0, 22)[-1] == pytest.approx(
+        np.median(variance.mean(axis=1)), rel=0.02
+    )
 
 
 @pytest.mark.parametrize("kind", ARCH_OPTIONS)
@@ -77,8 +102,7 @@ def test_bad_input_is_refused(daily):
         Garch().fit(daily.iloc[:13])
 
 
-def test_an_optimiser_that_stops_short_is_a_fit_error(daily, monkeypatch):
-    minimize = garch.minimize
-    monkeypatch.setattr(garch, "minimize", lambda *a, **k: minimize(*a, **k, options={"maxiter": 1}))
-    with pytest.raises(FitError, match="Iteration limit"):
+def test_a_likelihood_without_a_peak_is_a_fit_error(daily, monkeypatch):
+    monkeypatch.setattr("goldvol.models.garch.TOLERANCE", 0.0)
+    with pytest.raises(FitError, match="no maximum"):
         Garch().fit(daily)

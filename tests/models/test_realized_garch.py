@@ -5,13 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import approx_fprime
 
 from goldvol.errors import DataWarning, FitError, InputError
 from goldvol.files.shipped import load
-from goldvol.models import realized_likelihood
 from goldvol.models.realized_garch import RealizedGarch
-from goldvol.models.realized_likelihood import likelihood_and_scores
 from goldvol.models.realized_process import RealizedGarchProcess
 
 REFERENCE = Path(__file__).parents[1] / "fixtures" / "reference"
@@ -36,25 +33,21 @@ def test_agrees_with_rugarch():
     assert fit.forecast().variance == pytest.approx(expected["next_variance"], rel=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_gradient_is_the_slope_of_the_likelihood(daily, seed):
-    theta = np.array(list(asdict(TRUTH).values())) + np.random.default_rng(seed).uniform(-0.1, 0.1, 10)
-    ret = daily["ret"].to_numpy(copy=True)
-    sample = ret[1:], ret[:-1], np.log(daily["rv"].to_numpy()[1:])
-    slope = approx_fprime(theta, lambda at: likelihood_and_scores(at, *sample)[0])
-    assert likelihood_and_scores(theta, *sample)[1].sum(axis=0) == pytest.approx(slope, rel=1e-4, abs=1e-3)
-
-
 @pytest.mark.parametrize(
     ("mean", "truth"),
-    [("ar1", TRUTH), ("constant", replace(TRUTH, rho=0)), ("zero", replace(TRUTH, mu=0, rho=0))],
+    [
+        ("ar1", TRUTH),
+        ("constant", replace(TRUTH, rho=0)),
+        ("zero", replace(TRUTH, mu=0, rho=0)),
+        ("ar1", replace(TRUTH, nu=7)),
+    ],
 )
 def test_recovers_simulated_parameters_and_variances(mean, truth):
     simulated = truth.simulate(20_000, seed=1)
-    fit = RealizedGarch(mean=mean).fit(simulated)
+    fit = RealizedGarch(mean=mean, errors="t" if truth.nu == 7 else "normal").fit(simulated)
     errors = fit.params - pd.Series(asdict(truth))[fit.params.index]
     assert (errors.abs() < 3.5 * fit.standard_errors()).all()
-    assert (fit.standard_errors() < 0.03).all()
+    assert (fit.standard_errors() < 0.06 * fit.params.clip(lower=0.5)).all()
     assert (fit.filter()["variance"] / simulated["variance"]).iloc[50:].between(0.9, 1.1).all()
 
 
@@ -158,9 +151,6 @@ def test_bad_options_are_refused(daily):
 
 
 def test_an_optimiser_that_stops_short_is_a_fit_error(daily, monkeypatch):
-    minimize = realized_likelihood.minimize
-    monkeypatch.setattr(
-        realized_likelihood, "minimize", lambda *a, **k: minimize(*a, **{**k, "options": {"maxiter": 1}})
-    )
+    monkeypatch.setattr("goldvol.models.realized_garch.TOLERANCE", 0.0)
     with pytest.raises(FitError):
         RealizedGarch().fit(daily)

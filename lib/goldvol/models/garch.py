@@ -1,36 +1,71 @@
-"""GARCH, GJR-GARCH and EGARCH, from arch, behind the model interface."""
+"""GARCH, GJR-GARCH and EGARCH, with the starting values and restrictions of arch."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 from typing import ClassVar, Literal
 
 import numpy as np
-import pandas as pd
-from arch.univariate import EGARCH, GARCH
 from numpy.typing import ArrayLike
-from scipy.optimize import minimize
 from scipy.special import log_ndtr
 
 from goldvol.errors import FitError
-from goldvol.models.base import Fit, Floats, Forecast, column_arrays
+from goldvol.models.base import Fit
 from goldvol.models.conditional import (
-    MEAN_PARAMETERS,
+    ERRORS,
+    FIRST_NU,
+    MEANS,
+    ON_BOUND,
+    ConditionalFit,
+    Errors,
     Mean,
+    as_sample,
+    estimable,
+    free_places,
     require_choice,
-    require_days,
-    require_estimable,
-    resume,
+    restrictions,
+    t_quantiles,
+    vector,
 )
+from goldvol.models.days import Floats, History
+from goldvol.models.likelihood import ALPHA, BETA, EGARCH, GJR, MEAN_ABS_NORMAL, MU, OMEGA, TAIL
+from goldvol.models.optimiser import climb
 
 Kind = Literal["garch", "gjr", "egarch"]
-MEAN_ABS_NORMAL = math.sqrt(2 / math.pi)
-ON_BOUND = 1e-6
-STEP = math.sqrt(np.finfo(float).eps)
+TITLES = {"garch": "GARCH(1,1)", "gjr": "GJR-GARCH(1,1)", "egarch": "EGARCH(1,1)"}
+TOLERANCE = 4e-9
+BACKCAST_WEIGHTS = 0.94 ** np.arange(75)
+WEIGHTS, PERSISTENCES = (0.01, 0.05, 0.1, 0.2), (0.5, 0.7, 0.9, 0.98)
+STARTS = {
+    kind: np.array(
+        [
+            vector(omega=1 - p, alpha=a, gamma=g, beta=p if kind == "egarch" else p - a - g / 2)
+            for a, g, p in product(WEIGHTS, gammas, PERSISTENCES)
+        ]
+    )
+    for kind, gammas in {"garch": (0,), "gjr": WEIGHTS, "egarch": (-0.1, 0, 0.1)}.items()
+}
+LIMITS = {
+    GJR: restrictions(
+        ({"omega": 1}, -1e-8),
+        ({"omega": -1}, 10),
+        ({"alpha": 1}, 0),
+        ({"alpha": -1}, 1),
+        ({"beta": 1}, 0),
+        ({"beta": -1}, 1),
+        ({"alpha": 1, "gamma": 1}, 0),
+        ({"alpha": -1, "gamma": -0.5, "beta": -1}, 1),
+    ),
+    EGARCH: restrictions(
+        ({"omega": 1}, 9.21), ({"omega": -1}, 9.21), ({"alpha": 1}, 0), ({"beta": 1}, 0), ({"beta": -1}, 1)
+    ),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Garch:
-    r"""A (1,1) model of the GARCH family with normal errors :math:`\varepsilon_t = \sigma_t z_t`.
+    r"""A (1,1) model of the GARCH family with errors :math:`\varepsilon_t = \sigma_t z_t`.
 
     .. math::
 
@@ -51,6 +86,10 @@ class Garch:
         ``"garch"``, ``"gjr"`` or ``"egarch"``.
     mean
         ``"zero"``, ``"constant"`` or ``"ar1"``. The last uses the first day only as a lag.
+    errors
+        ``"normal"``, or ``"t"`` for Student-t shocks with variance one and `nu` degrees of freedom. Under
+        these EGARCH's variance has no finite mean beyond a day, so longer forecasts leave out the tails
+        beyond 1 in 4,000.
 
     Examples
     --------
@@ -64,47 +103,53 @@ class Garch:
 
     kind: Kind = "garch"
     mean: Mean = "ar1"
+    errors: Errors = "normal"
     columns: ClassVar[tuple[str, ...]] = ("ret",)
-    block: ClassVar[int] = 100
+    block = 250
+    reads_days = True
 
     def __post_init__(self) -> None:
-        require_choice("kind", self.kind, ("garch", "gjr", "egarch"))
-        require_choice("mean", self.mean, tuple(MEAN_PARAMETERS))
+        require_choice("kind", self.kind, TITLES)
+        require_choice("mean", self.mean, MEANS)
+        require_choice("errors", self.errors, ERRORS)
+
+    @property
+    def title(self) -> str:
+        return f"{TITLES[self.kind]}, {self.errors} errors"
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        gamma = () if self.kind == "garch" else ("gamma",)
+        return (*MEANS[self.mean], "omega", "alpha", *gamma, "beta", *ERRORS[self.errors])
 
     def fit(
-        self, history: pd.DataFrame, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
+        self, history: History, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
     ) -> "GarchFit":
-        """Estimate on `history`. The estimates depend on none of the other arguments.
+        """Estimate on a table with `ret`, or on a Series or array of returns.
 
-        A start from `previous` is not used: it saves little, and in some windows leads to a lower peak.
+        A start from `previous` is not used: in some windows it leads to a lower peak.
         """
-        require_days("horizon", horizon)
-        ret = column_arrays(history, self.columns)["ret"]
-        require_estimable(ret, history.index)
-        scale, lags, means = float(ret.std()), int(self.mean == "ar1"), MEAN_PARAMETERS[self.mean]
-        standardised = ret / scale
-        regressors = np.column_stack([np.ones(len(ret)), np.roll(standardised, 1)])[lags:, : len(means)]
-        theta, variance = _maximise(self.kind, standardised[lags:], regressors)
-        residual = scale * (standardised[lags:] - regressors @ theta[: len(means)])
-        variance, days = scale**2 * variance, history.index[lags:]
-
-        names = [*means, "omega", "alpha", *["gamma"] * (self.kind != "garch"), "beta"]
-        values = dict(zip(names, theta.tolist(), strict=True))
-        if "mu" in values:
-            values["mu"] *= scale
-        if self.kind == "egarch":
-            values["omega"] += 2 * math.log(scale) * (1 - values["beta"])
+        days, means = estimable(history, self.columns, horizon), len(MEANS[self.mean])
+        kind, scale = EGARCH if self.kind == "egarch" else GJR, float(days["ret"].std())
+        sample = as_sample(days, self.columns, int(self.mean == "ar1")) / scale
+        regressors = np.column_stack([np.ones(sample.shape[1]), sample[1]])[:, :means]
+        starts = STARTS[self.kind].copy()
+        starts[:, :means] = np.linalg.lstsq(regressors, sample[0])[0]
+        squares = (sample[0] - regressors @ starts[0, :means]) ** 2
+        starts[:, OMEGA] *= math.log(squares.mean()) if kind == EGARCH else squares.mean()
+        starts[:, TAIL] = (self.errors == "t") / FIRST_NU
+        weights = BACKCAST_WEIGHTS[: len(squares)]
+        backcast = max(float(squares[: len(weights)] @ weights / weights.sum()), 1e-8)
+        limits = LIMITS[kind][0 if self.errors == "t" else 2 :]
+        cost, theta = climb(kind, starts, free_places(self.parameters), limits, sample, backcast, TOLERANCE)
+        if not math.isfinite(cost):
+            raise FitError(f"The {self.kind} likelihood has no maximum that the optimiser could reach.")
+        theta[MU] *= scale
+        if kind == EGARCH:
+            theta[OMEGA] += 2 * math.log(scale) * (1 - theta[BETA])
         else:
-            values["omega"] *= scale**2
-        process = GarchProcess(kind=self.kind, **values)
-        return GarchFit(
-            process=process,
-            params=pd.Series(values),
-            loglikelihood=-float(np.sum(np.log(2 * np.pi * variance) + residual**2 / variance)) / 2,
-            horizon=horizon,
-            variance=pd.Series(variance, days),
-            ahead=pd.Series(np.append(variance[1:], process.step(variance[-1], residual[-1])), days),
-        )
+            theta[OMEGA] *= scale**2
+        return GarchFit(self, horizon, days, kind, theta, scale**2 * backcast)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,6 +163,7 @@ class GarchProcess:
     alpha: float
     gamma: float = 0.0
     beta: float
+    nu: float = math.inf
 
     @property
     def persistence(self) -> float:
@@ -140,84 +186,22 @@ class GarchProcess:
         # The mean of exp(a |z| + g z) is one normal integral over each half of the line.
         up, down = (self.alpha + self.gamma) * decay[:-1], (self.alpha - self.gamma) * decay[:-1]
         shock = np.logaddexp(up**2 / 2 + log_ndtr(up), down**2 / 2 + log_ndtr(down))
+        if math.isfinite(self.nu):
+            z = t_quantiles(self.nu)
+            shock = np.log(np.exp(np.outer(decay[:-1], self.alpha * np.abs(z) + self.gamma * z)).mean(axis=1))
         steps = (self.omega - self.alpha * MEAN_ABS_NORMAL) * decay[:-1] + shock
         return np.exp(decay * math.log(next_variance) + np.append(0.0, np.cumsum(steps)))
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class GarchFit:
-    """An estimated GARCH-family model, in the units of the data.
+class GarchFit(ConditionalFit):
+    """An estimated GARCH-family model, in the units of the data."""
 
-    Attributes
-    ----------
-    variance, ahead
-        On each day of the sample, the conditional variance of that day's return and of the next day's.
-    """
-
-    process: GarchProcess
-    params: pd.Series = field(repr=False)
-    loglikelihood: float
-    horizon: int
-    variance: pd.Series = field(repr=False)
-    ahead: pd.Series = field(repr=False)
+    @cached_property
+    def process(self) -> GarchProcess:
+        """The estimated recursion, with its persistence."""
+        return GarchProcess(kind=self.model.kind, **self._estimates)
 
     @property
     def flag(self) -> str:
         """Says so if EGARCH's restriction binds."""
-        return "at bound: alpha" if self.process.kind == "egarch" and self.process.alpha < ON_BOUND else ""
-
-    def forecast(self, history: pd.DataFrame | None = None) -> Forecast:
-        """The mean daily variance of returns over the fit's horizon, after `history` or the sample."""
-        process, variance = self.process, float(self.ahead.iloc[-1])
-        if history is not None:
-            position, variance = resume(self.ahead, history.index)
-            ret = column_arrays(history, Garch.columns)["ret"][position:]
-            for residual in ret[1:] - process.mu - process.rho * ret[:-1]:
-                variance = float(process.step(variance, residual))
-        return Forecast(float(process.expected_variances(variance, self.horizon).mean()), flag=self.flag)
-
-
-def _maximise(kind: Kind, ret: Floats, regressors: Floats) -> tuple[Floats, Floats]:
-    """The estimates and the variance path, from arch's recursion, starting values and constraints.
-
-    This is what arch's own `fit` maximises. That method leaves every derivative to SciPy's general-purpose
-    differences and takes several times as long, which matters over thousands of windows.
-    """
-    volatility = EGARCH(1, 1, 1) if kind == "egarch" else GARCH(1, int(kind == "gjr"), 1)
-    means = regressors.shape[1]
-    coefficients = np.linalg.lstsq(regressors, ret)[0]
-    residual = ret - regressors @ coefficients
-    backcast, limits = volatility.backcast(residual), volatility.variance_bounds(residual)
-    bounds = volatility.bounds(residual)
-    if kind == "egarch":
-        bounds[1] = (0.0, np.inf)
-    loadings, floors = volatility.constraints()
-    loadings = np.hstack([np.zeros((len(floors), means)), loadings])
-    variance = np.empty(len(ret))
-
-    def cost(theta: Floats) -> float:
-        errors = ret - regressors @ theta[:means]
-        volatility.compute_variance(theta[means:], errors, variance, backcast, limits)
-        return float((np.log(variance) + errors**2 / variance).sum()) / len(ret)
-
-    def gradient(theta: Floats) -> Floats:
-        shifted = theta + STEP * np.eye(len(theta))
-        return (np.array([cost(each) for each in shifted]) - cost(theta)) / STEP
-
-    with np.errstate(all="ignore"):
-        result = minimize(
-            cost,
-            np.append(coefficients, volatility.starting_values(residual)),
-            jac=gradient,
-            method="SLSQP",
-            bounds=[(-np.inf, np.inf)] * means + bounds,
-            constraints={
-                "type": "ineq",
-                "fun": lambda theta: loadings @ theta - floors,
-                "jac": lambda _: loadings,
-            },
-            tol=4e-9,
-        )
-    if not (result.success and math.isfinite(cost(result.x))):
-        raise FitError(f"The {kind} optimiser failed: {result.message}.")
-    return result.x, variance
+        return "at bound: alpha" if self.kind == EGARCH and self.theta[ALPHA] < ON_BOUND else ""

@@ -1,39 +1,66 @@
 """Realized GARCH: estimation, inference, filtering and forecasts."""
 
 import math
-from dataclasses import astuple, dataclass, field
-from typing import ClassVar
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
 
 from goldvol.errors import FitError, InputError
-from goldvol.models.base import Fit, Floats, Forecast, column_arrays, require_positive
+from goldvol.models.base import Fit
 from goldvol.models.conditional import (
-    MEAN_PARAMETERS,
+    ERRORS,
+    FIRST_NU,
+    MEANS,
+    ON_BOUND,
+    ConditionalFit,
+    Errors,
     Mean,
+    as_sample,
+    estimable,
+    free_places,
     require_choice,
-    require_days,
-    require_estimable,
-    resume,
+    restrictions,
+    vector,
 )
-from goldvol.models.realized_likelihood import (
+from goldvol.models.days import Days, History, checked
+from goldvol.models.likelihood import (
+    BETA,
+    GAMMA,
     MU,
     NAMES,
     OMEGA,
-    at_bounds,
-    likelihood_and_scores,
-    log_variance_path,
-    maximise,
+    PHI,
+    REALIZED,
+    SIGMA_U,
+    TAIL,
+    XI,
+    log_likelihoods,
 )
+from goldvol.models.optimiser import climb
 from goldvol.models.realized_process import RealizedGarchProcess
 from goldvol.models.units import warn_if_units_differ
+
+TOLERANCE = 1e-11
+MAX_PERSISTENCE = 0.999
+# Where the measure says little about the next day, the likelihood climbs without end along a ridge on which
+# gamma goes to zero and phi to infinity. Theory puts phi near one.
+BOUNDS = {"beta": (0.0, MAX_PERSISTENCE), "gamma": (0.0,), "phi": (0.0, 10.0)}
+LIMITS = restrictions(
+    *(({name: 1}, 0) for name in BOUNDS),
+    ({"beta": -1}, MAX_PERSISTENCE),
+    ({"phi": -1}, BOUNDS["phi"][1]),
+    ({"sigma_u": 1}, -1e-4),
+    ({"beta": -1}, MAX_PERSISTENCE),
+)
+# A precise measure and a noisy one put the peak in different places, and some samples have both peaks.
+STARTS = np.array([[vector(beta=0.6, gamma=0.35, phi=1)], [vector(beta=0.95, gamma=0.03, phi=1)]])
 
 
 @dataclass(frozen=True, kw_only=True)
 class RealizedGarch:
-    r"""Log-linear Realized GARCH(1,1), estimated by joint Gaussian quasi-maximum likelihood.
+    r"""Log-linear Realized GARCH(1,1), estimated by joint (quasi-)maximum likelihood.
 
     `RealizedGarchProcess` gives the equations. The first variance is the mean squared residual.
     Estimates satisfy :math:`\beta \ge 0`, :math:`\gamma \ge 0`, :math:`0 \le \phi \le 10` and
@@ -46,6 +73,8 @@ class RealizedGarch:
         The column that holds the realized measure :math:`x_t`. Returns are read from `ret`.
     mean
         ``"zero"``, ``"constant"`` or ``"ar1"``. The last uses the first day only as a lag.
+    errors
+        The shock of the return: ``"normal"``, or ``"t"`` with `nu` degrees of freedom.
 
     Examples
     --------
@@ -61,75 +90,86 @@ class RealizedGarch:
 
     measure: str = "rv"
     mean: Mean = "ar1"
-    block: ClassVar[int] = 100
+    errors: Errors = "normal"
+    block = 250
+    reads_days = True
 
     def __post_init__(self) -> None:
-        require_choice("mean", self.mean, tuple(MEAN_PARAMETERS))
+        require_choice("mean", self.mean, MEANS)
+        require_choice("errors", self.errors, ERRORS)
 
     @property
     def columns(self) -> tuple[str, ...]:
         return ("ret", self.measure)
 
+    @property
+    def title(self) -> str:
+        return f"Realized GARCH(1,1) on {self.measure}, {self.errors} errors"
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return (*MEANS[self.mean], "omega", *NAMES[BETA:TAIL], *ERRORS[self.errors])
+
     def fit(
-        self, history: pd.DataFrame, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
+        self, history: History, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
     ) -> "RealizedGarchFit":
         """Estimate on `history`. The estimates depend on none of the other arguments."""
-        require_days("horizon", horizon)
-        series = column_arrays(history, self.columns)
-        require_estimable(series["ret"], history.index)
-        ret, lagged, log_x = _sample(self, history)
-        if np.ptp(log_x) == 0:
+        days = estimable(history, self.columns, horizon)
+        sample = as_sample(days, self.columns, int(self.mean == "ar1"))
+        if np.ptp(sample[2]) == 0:
             raise InputError(
                 f"{self.measure} is the same on every day, so it says nothing about the variance."
             )
-        if previous is None:
-            warn_if_units_differ(series["ret"], series[self.measure], self.measure)
-        theta = maximise(ret, lagged, log_x, _free(self))
-        process = RealizedGarchProcess(**dict(zip(NAMES, theta.tolist(), strict=True)))
-        ahead = np.exp(_log_variances(process, ret, lagged, log_x)[1:])
-        return RealizedGarchFit(
-            self, process, horizon, history.copy(), pd.Series(ahead, history.index[-len(ret) :])
-        )
+        if not isinstance(history, Days):
+            warn_if_units_differ(days["ret"], days[self.measure], self.measure)
+        # Standardised, so that units cannot matter.
+        scale, centre = math.sqrt(np.mean(sample[0] ** 2)), sample[2].mean()
+        sample[:2] /= scale
+        sample[2] -= centre
+        starts, free = STARTS.copy(), free_places(self.parameters)
+        starts[..., SIGMA_U], starts[..., TAIL] = sample[2].std(), (self.errors == "t") / FIRST_NU
+        limits = LIMITS[0 if self.errors == "t" else 2 :]
+        peaks = [climb(REALIZED, start, free, limits, sample, 1.0, TOLERANCE) for start in starts]
+        cost, theta = min(peaks, key=lambda peak: peak[0])
+        if not math.isfinite(cost):
+            raise FitError("The Realized GARCH likelihood has no maximum that the optimiser could reach.")
+        theta[MU] *= scale
+        theta[OMEGA] += 2 * math.log(scale) * (1 - theta[BETA]) - centre * theta[GAMMA]
+        theta[XI] += centre - 2 * math.log(scale) * theta[PHI]
+        return RealizedGarchFit(self, horizon, days, REALIZED, theta, 1.0)
 
 
-@dataclass(frozen=True, eq=False)
-class RealizedGarchFit:
-    """An estimated Realized GARCH model.
+class RealizedGarchFit(ConditionalFit):
+    """An estimated Realized GARCH model."""
 
-    Attributes
-    ----------
-    process
-        The estimated process, with its persistence, news impact curve and simulator.
-    ahead
-        On each day of the sample, the variance of the next day's return.
-    """
-
-    model: RealizedGarch
-    process: RealizedGarchProcess
-    horizon: int
-    history: pd.DataFrame = field(repr=False)
-    ahead: pd.Series = field(repr=False)
+    @cached_property
+    def process(self) -> RealizedGarchProcess:
+        """The estimated process, with its persistence, news impact curve and simulator."""
+        return RealizedGarchProcess(**self._estimates)
 
     @property
-    def params(self) -> pd.Series:
-        """The estimates, by name."""
-        return pd.Series(_vector(self.process), NAMES).iloc[_free(self.model)]
+    def history(self) -> pd.DataFrame:
+        """The sample."""
+        return self.days.frame
 
     @property
     def flag(self) -> str:
         """The restrictions that bind, if any. Standard errors are not valid on a bound."""
-        names = at_bounds(_vector(self.process))
+        p = self._estimates
+        names = [name for name, ends in BOUNDS.items() if any(abs(p[name] - end) < ON_BOUND for end in ends)]
+        if p["beta"] + p["phi"] * p["gamma"] > MAX_PERSISTENCE - ON_BOUND:
+            names.append("persistence")
         return f"at bound: {', '.join(names)}" if names else ""
 
     @property
     def joint_loglikelihood(self) -> float:
         """The log likelihood of the returns and the log measure together."""
-        return likelihood_and_scores(_vector(self.process), *_sample(self.model, self.history))[0]
+        return float(self._likelihoods(self.theta)[0].sum())
 
     @property
     def partial_loglikelihood(self) -> float:
         """The log likelihood of the returns alone: the one to compare with a GARCH model's."""
-        return float(self.filter()["loglikelihood"].sum())
+        return self.loglikelihood
 
     def filter(self, daily: pd.DataFrame | None = None) -> pd.DataFrame:
         """Run the estimated model over `daily`, by default the sample of the fit.
@@ -137,92 +177,14 @@ class RealizedGarchFit:
         Returns each day's conditional `variance`, the shocks `z` and `u`, and the return's `loglikelihood`.
         The start uses the residuals of all the days, so take real-time values from `forecast`.
         """
-        daily = self.history if daily is None else daily
-        if len(daily) < 2:
-            raise InputError(f"Filtering needs at least 2 days; it was given {len(daily)}.")
-        process = self.process
-        ret, lagged, log_x = _sample(self.model, daily)
-        log_variance = _log_variances(process, ret, lagged, log_x)[:-1]
-        z = (ret - process.mu - process.rho * lagged) * np.exp(-log_variance / 2)
-        columns = {
-            "variance": np.exp(log_variance),
-            "z": z,
-            "u": log_x - process.xi - process.phi * log_variance - process.leverage(z),
-            "loglikelihood": norm.logpdf(z) - log_variance / 2,
-        }
-        return pd.DataFrame(columns, index=daily.index[-len(ret) :])
-
-    def covariance(self, *, robust: bool = True) -> pd.DataFrame:
-        r"""The covariance of the estimates: :math:`H^{-1} S H^{-1}` if `robust`, else :math:`-H^{-1}`.
-
-        :math:`S` sums the outer products of the daily scores. The Hessian :math:`H` is the central
-        difference of the exact gradient. The robust form does not need normal shocks.
-        """
-        theta, free, sample = _vector(self.process), _free(self.model), _sample(self.model, self.history)
-
-        def scores(at: Floats) -> Floats:
-            return likelihood_and_scores(at, *sample)[1][:, free]
-
-        steps = 1e-6 * np.eye(len(NAMES))
-        steps[MU] *= sample[0].std()
-        hessian = np.array(
-            [
-                (scores(theta + steps[k]) - scores(theta - steps[k])).sum(axis=0) / (2 * steps[k, k])
-                for k in free
-            ]
+        days = self.days if daily is None else checked(daily, self.model.columns)
+        if len(days) < 2:
+            raise InputError(f"Filtering needs at least 2 days; it was given {len(days)}.")
+        process, sample = self.process, as_sample(days, self.model.columns, self._lags)
+        variance = self._variances(sample)[:-1]
+        z = (sample[0] - process.mu - process.rho * sample[1]) / np.sqrt(variance)
+        u = sample[2] - process.xi - process.phi * np.log(variance) - process.leverage(z)
+        density = log_likelihoods(REALIZED, self.theta, sample, self.backcast)[0][0]
+        return pd.DataFrame(
+            {"variance": variance, "z": z, "u": u, "loglikelihood": density}, days.index[self._lags :]
         )
-        information = -(hessian + hessian.T) / 2
-        try:
-            np.linalg.cholesky(information)
-        except np.linalg.LinAlgError:
-            reason = self.flag or "a parameter is not identified"
-            raise FitError(
-                f"There are no standard errors: the likelihood is not concave here ({reason})."
-            ) from None
-        covariance = np.linalg.inv(information)
-        if robust:
-            influence = scores(theta) @ covariance
-            covariance = influence.T @ influence
-        return pd.DataFrame(covariance, self.params.index, self.params.index)
-
-    def standard_errors(self, *, robust: bool = True) -> pd.Series:
-        """The square roots of the diagonal of `covariance`."""
-        return pd.Series(np.sqrt(np.diag(self.covariance(robust=robust))), self.params.index)
-
-    def expected_variances(self, horizon: int, history: pd.DataFrame | None = None) -> Floats:
-        """The mean of the variance on each of the `horizon` days after `history`, by default the sample."""
-        history = self.history if history is None else history
-        position, variance = resume(self.ahead, history.index)
-        if position + 1 < len(history):
-            later = _log_measure(self.model, history.iloc[position + 1 :])
-            variance = math.exp(log_variance_path(_vector(self.process), math.log(variance), later)[-1])
-        return self.process.expected_variances(variance, horizon)
-
-    def forecast(self, history: pd.DataFrame | None = None) -> Forecast:
-        """The mean daily variance of returns over the fit's horizon."""
-        return Forecast(float(self.expected_variances(self.horizon, history).mean()), flag=self.flag)
-
-
-def _vector(process: RealizedGarchProcess) -> Floats:
-    return np.array(astuple(process), dtype=float)
-
-
-def _free(model: RealizedGarch) -> list[int]:
-    return [*range(len(MEAN_PARAMETERS[model.mean])), *range(OMEGA, len(NAMES))]
-
-
-def _log_measure(model: RealizedGarch, daily: pd.DataFrame) -> Floats:
-    measure = column_arrays(daily, model.columns)[model.measure]
-    require_positive(measure, model.measure, daily.index)
-    return np.log(measure)
-
-
-def _sample(model: RealizedGarch, daily: pd.DataFrame) -> tuple[Floats, Floats, Floats]:
-    """The returns, their lags and the log measure on the days that enter the likelihood."""
-    ret, log_x = np.array(column_arrays(daily, model.columns)["ret"]), _log_measure(model, daily)
-    return (ret[1:], ret[:-1], log_x[1:]) if model.mean == "ar1" else (ret, np.zeros(len(ret)), log_x)
-
-
-def _log_variances(process: RealizedGarchProcess, ret: Floats, lagged: Floats, log_x: Floats) -> Floats:
-    start = np.mean((ret - process.mu - process.rho * lagged) ** 2)
-    return log_variance_path(_vector(process), math.log(start), log_x)

@@ -1,15 +1,15 @@
 """A Realized GARCH process with known parameters: what it implies, and draws from it."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.signal import lfilter
 
 from goldvol.errors import FitError, InputError
-from goldvol.models.base import Floats
-from goldvol.models.conditional import require_days
+from goldvol.models.base import Floats, require_days
+from goldvol.models.conditional import t_quantiles
 
 BURN_IN = 1000
 
@@ -25,6 +25,7 @@ class RealizedGarchProcess:
         \log x_t &= \xi + \phi \log\sigma_t^2 + \tau_1 z_t + \tau_2 (z_t^2 - 1) + u_t
 
     The shocks :math:`z_t \sim N(0, 1)` and :math:`u_t \sim N(0, \sigma_u^2)` are independent.
+    With a finite `nu`, :math:`z_t` is Student's t, scaled to a variance of one.
 
     Examples
     --------
@@ -46,6 +47,7 @@ class RealizedGarchProcess:
     tau1: float = 0.0
     tau2: float = 0.0
     sigma_u: float
+    nu: float = math.inf
 
     @property
     def persistence(self) -> float:
@@ -73,6 +75,7 @@ class RealizedGarchProcess:
                 - \frac{\log(1 - 2a\tau_2)}{2}.
 
         Leaving these factors out would give the exponential of the mean log, which is too low.
+        Student-t shocks make them infinite, so the tails beyond 1 in 4,000 are then left out.
         """
         require_days("horizon", horizon)
         decay = self.persistence ** np.arange(horizon)
@@ -85,17 +88,26 @@ class RealizedGarchProcess:
         shock = (
             (a * self.sigma_u) ** 2 / 2 - a * self.tau2 + (a * self.tau1) ** 2 / (2 * room) - np.log(room) / 2
         )
+        if math.isfinite(self.nu):
+            news = np.exp(np.outer(a, self.leverage(t_quantiles(self.nu))))
+            shock = (a * self.sigma_u) ** 2 / 2 + np.log(news.mean(axis=1))
         steps = (self.omega + self.gamma * self.xi) * decay[:-1] + shock
         return np.exp(decay * np.log(next_variance) + np.append(0.0, np.cumsum(steps)))
 
     def simulate(self, days: int, *, seed: int = 0) -> pd.DataFrame:
         """Draw `days` days from the stationary process: the return `ret`, the measure `rv` and `variance`."""
-        require_days("days", days)
+        # Imported here because it takes a forecasting worker most of a second to load.
+        from scipy.signal import lfilter
+
+        require_days("number of days", days)
         if max(abs(self.persistence), abs(self.rho)) >= 1:
             raise InputError(
                 "Only a stationary process can be simulated: persistence and rho must be below 1."
             )
-        z, u = np.random.default_rng(seed).standard_normal((2, BURN_IN + days))
+        rng = np.random.default_rng(seed)
+        z, u = rng.standard_normal((2, BURN_IN + days))
+        if math.isfinite(self.nu):
+            z *= np.sqrt((self.nu - 2) / rng.chisquare(self.nu, len(z)))
         news = self.leverage(z) + self.sigma_u * u
         level = (self.omega + self.gamma * self.xi) / (1 - self.persistence)
         log_variance = level + lfilter([0, self.gamma], [1, -self.persistence], news)

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-import pandas as pd
-
-from goldvol.models.base import Fit, Forecast, column_arrays
+from goldvol.models.base import Fit, Forecast
+from goldvol.models.days import History, checked
 from goldvol.models.garch import Garch, GarchFit
 from goldvol.models.realized_garch import RealizedGarch, RealizedGarchFit
 
@@ -18,22 +17,21 @@ class Rescaled:
 
     model: Garch | RealizedGarch
 
+    block = 250
+    reads_days = True
+
     @property
     def columns(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys((*self.model.columns, "rv")))
 
-    @property
-    def block(self) -> int:
-        return self.model.block
-
     def fit(
-        self, history: pd.DataFrame, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
+        self, history: History, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
     ) -> "RescaledFit":
         """Estimate the model and then the factor, both on `history`."""
-        rv = column_arrays(history, self.columns)["rv"]
-        fit = self.model.fit(history, horizon)
-        variances = fit.ahead.to_numpy()[:-1]
-        return RescaledFit(fit, float((rv[-len(variances) :] / variances).mean()))
+        days = checked(history, self.columns)
+        fit = self.model.fit(days, horizon)
+        variances = fit.path[1:-1]
+        return RescaledFit(fit, float((days["rv"][-len(variances) :] / variances).mean()))
 
 
 @dataclass(frozen=True)
@@ -43,6 +41,6 @@ class RescaledFit:
     fit: GarchFit | RealizedGarchFit
     factor: float
 
-    def forecast(self, history: pd.DataFrame) -> Forecast:
+    def forecast(self, history: "History | None" = None) -> Forecast:
         of_returns = self.fit.forecast(history)
         return Forecast(self.factor * of_returns.variance, flag=of_returns.flag)

@@ -12,7 +12,7 @@ from goldvol.evaluation.comparison import diebold_mariano, model_confidence_set
 from goldvol.evaluation.losses import daily_losses
 from goldvol.evaluation.walk_forward import walk_forward
 from goldvol.files.shipped import load, load_published
-from goldvol.models.garch import Garch, GarchFit
+from goldvol.models.garch import Garch
 from goldvol.models.realized_garch import RealizedGarch
 from goldvol.studies.common.confidence_sets import bootstrap_draws
 
@@ -43,11 +43,8 @@ def likelihoods(daily: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for name, model in MODELS.items():
         fit = model.fit(daily)
-        if isinstance(fit, GarchFit):
-            partial, joint = fit.loglikelihood, np.nan
-        else:
-            partial, joint = fit.partial_loglikelihood, fit.joint_loglikelihood
-        rows.append((name, len(fit.ahead), partial, joint, fit.flag))
+        joint = getattr(fit, "joint_loglikelihood", np.nan)
+        rows.append((name, len(fit.ahead), fit.loglikelihood, joint, fit.flag))
     table = pd.DataFrame(rows, columns=["model", "days", "loglik", "joint", "flag"])
     return table.assign(rank=table["loglik"].rank(ascending=False, method="min").astype(int))
 

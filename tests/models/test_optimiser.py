@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+from scipy.optimize import approx_fprime, minimize, nnls
+
+from goldvol.files.shipped import load
+from goldvol.models import optimiser
+from goldvol.models.conditional import as_sample, vector
+from goldvol.models.days import checked
+from goldvol.models.likelihood import EGARCH, GJR, REALIZED, TAIL, log_likelihoods
+from goldvol.models.realized_garch import RealizedGarch
+
+
+@pytest.mark.parametrize("tail", [0, 0.15])
+@pytest.mark.parametrize("kind", [GJR, EGARCH, REALIZED])
+def test_the_gradient_is_the_slope_of_the_likelihood(kind, tail):
+    sample = as_sample(checked(load("gold").iloc[:300], ("ret", "rv")), ("ret", "rv"), 1)
+    theta = vector(beta=0.7, phi=1, sigma_u=0.4) + np.random.default_rng(kind).uniform(0.02, 0.15, TAIL + 1)
+    theta[TAIL], free = tail, slice(None if tail else TAIL)
+    slope = approx_fprime(theta, lambda at: log_likelihoods(kind, at, sample, 1.3)[0].sum())
+    assert log_likelihoods(kind, theta, sample, 1.3)[1][free] == pytest.approx(
+        slope[free], rel=1e-4, abs=1e-3
+    )
+
+
+def test_the_step_is_that_of_nonnegative_least_squares_even_with_dependent_restrictions():
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        normals, target = rng.standard_normal((8, 4)), rng.standard_normal(4)
+        prices = optimiser._prices(normals @ normals.T, -normals @ target)
+        assert prices.min() >= 0
+        assert prices @ normals == pytest.approx(nnls(normals.T, target)[0] @ normals, abs=1e-8)
+
+
+def test_scipy_cannot_improve_on_a_peak_inside_or_on_the_restrictions():
+    utc, flags = load("gold_utc"), set()
+    for end in range(250, 2500, 150):
+        fit = RealizedGarch().fit(utc.iloc[end - 250 : end])
+        bounds = [(None, None)] * 3 + [(0, 0), (0, 0.999), (0, None), (None, None), (0, 10)]
+        with np.errstate(all="ignore"):
+            theirs = minimize(
+                lambda at, fit=fit: tuple(-each / 250 for each in joint(fit, at)),
+                fit.theta,
+                jac=True,
+                method="SLSQP",
+                bounds=[*bounds, (None, None), (None, None), (1e-4, None), (0, 0)],
+                constraints={"type": "ineq", "fun": lambda at: 0.999 - at[4] - at[5] * at[7]},
+                tol=1e-11,
+            )
+        assert fit.joint_loglikelihood == pytest.approx(-250 * theirs.fun, abs=1e-3)
+        flags.add(bool(fit.flag))
+    assert flags == {True, False}
+
+
+def joint(fit, theta):
+    terms, gradient = fit._likelihoods(theta)
+    return terms.sum(), gradient
