@@ -5,17 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from arch.bootstrap import MCS
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
-from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 from goldvol.errors import InputError
-from goldvol.models.base import Floats, day_label
+from goldvol.evaluation.bootstrap import SHORTEST_BLOCK, resampled_means
+from goldvol.models.base import Floats, day_label, require_days
 from goldvol.models.design import newey_west_lags as newey_west_lags
 
 FEWEST_DAYS = 20
-SHORTEST_BLOCK = 16
 ROUNDING = 1e-10
 
 
@@ -92,25 +90,33 @@ def diebold_mariano(
     if gap is not None:
         return DieboldMariano(gap, 0.0, math.copysign(math.inf, gap), 0.0, n, lags)
     difference = float(np.mean(one - other))
-    error = math.sqrt(S_hac_simple(one - other - difference, nlags=lags).item()) / n
+    # Bartlett's weighted sum of autocovariances is the sum of squares of the moving sums.
+    sums = np.convolve(one - other - difference, np.ones(lags + 1))
+    error = math.sqrt(sums @ sums / (lags + 1)) / n
     statistic = difference / error
     return DieboldMariano(difference, error, statistic, float(2 * ndtr(-abs(statistic))), n, lags)
 
 
 def model_confidence_set(
-    losses: pd.DataFrame, *, horizon: int = 1, draws: int = 10_000, seed: int = 0, block: int | None = None
+    losses: pd.DataFrame | ArrayLike,
+    *,
+    horizon: int = 1,
+    draws: int = 10_000,
+    seed: int = 0,
+    block: int | None = None,
 ) -> pd.Series:
     """The p-values of the model confidence set of Hansen, Lunde and Nason (2011).
 
     The null is that all models still in the set have the same expected loss. The worst is removed and the
     test repeated. A model is in the 90% set if its p-value is at least 0.10, and in the smaller 75% set if
-    it is at least 0.25. arch does the work, with the range statistic and the stationary bootstrap.
+    it is at least 0.25. It uses the range statistic and the stationary bootstrap, and gives arch's p-values.
     Models with identical losses share one p-value.
 
     Parameters
     ----------
     losses
         One column of daily losses per model, as from `daily_losses`. Days that any model lacks are left out.
+        The columns of an array are numbered.
     horizon
         The days that each target covers.
     draws, seed
@@ -127,21 +133,40 @@ def model_confidence_set(
     >>> (goldvol.model_confidence_set(losses, draws=500) >= 0.10).to_dict()
     {'good': True, 'twin': True, 'poor': False}
     """
+    if np.ndim(losses) != 2 and not isinstance(losses, dict):
+        raise InputError("Pass a table of losses with one row a day and one column a model.")
+    losses = pd.DataFrame(losses)  # type: ignore[arg-type]
     values = _shared_losses(losses, horizon)
     block = max(SHORTEST_BLOCK, horizon) if block is None else block
     if not 1 <= block <= len(values):
         raise InputError(f"block must be between 1 and the {len(values)} days; it is {block}.")
-    if draws < 1:
-        raise InputError(f"draws must be at least 1; it is {draws}.")
     twins = _twins(values)
     distinct = sorted(set(twins.values()))
-    tested = np.ones(1)
-    if len(distinct) > 1:
-        test = MCS(values[:, distinct], size=0.10, reps=draws, block_size=block, seed=seed)
-        test.compute()
-        tested = test.pvalues["Pvalue"].sort_index().to_numpy()
+    means = values[:, distinct].mean(axis=0)
+    tested = _eliminate(means, resampled_means(values[:, distinct], block, draws, seed) - means)
     p_values = [tested[distinct.index(twins[k])] if k in twins else 0.0 for k in range(values.shape[1])]
     return pd.Series(p_values, index=losses.columns, name="p_value")
+
+
+def _eliminate(means: Floats, errors: Floats) -> Floats:
+    """Each model's p-value, from the mean losses and their bootstrap `errors`, one row a draw."""
+    spread = np.array([np.sqrt(np.mean((errors - own[:, None]) ** 2, axis=0)) for own in errors.T])
+    np.fill_diagonal(spread, 1.0)
+    statistics = (means[:, None] - means) / spread
+    kept, rounds = list(range(len(means))), []
+    while len(kept) > 1:
+        worst = statistics[np.ix_(kept, kept)].max(axis=1)
+        rounds.append((kept.pop(int(worst.argmax())), worst.max()))
+    # Put back in reverse, each model adds only its own pairs to the bootstrap range.
+    p_values, ranges = np.ones(len(means)), np.zeros(len(errors))
+    for model, statistic in reversed(rounds):
+        ranges = np.maximum(
+            ranges, (np.abs(errors[:, [model]] - errors[:, kept]) / spread[model, kept]).max(axis=1)
+        )
+        p_values[model] = np.mean(ranges > statistic)
+        kept.append(model)
+    p_values[kept[::-1]] = np.maximum.accumulate(p_values[kept[::-1]])
+    return p_values
 
 
 def _twins(values: Floats) -> dict[int, int]:
@@ -170,10 +195,12 @@ def _constant_gap(one: Floats, other: Floats) -> float | None:
 
 
 def _shared_losses(losses: pd.DataFrame, horizon: int) -> Floats:
-    if horizon < 1:
-        raise InputError(f"horizon must be at least 1; it is {horizon}.")
+    require_days("horizon", horizon)
     shared = losses.dropna()
-    values = shared.to_numpy(dtype=float)
+    try:
+        values = shared.to_numpy(dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("Losses must be numbers, with one column a model, as from daily_losses.") from None
     needed = max(FEWEST_DAYS, 2 * horizon + 1)
     if len(values) < needed or not values.size:
         raise InputError(

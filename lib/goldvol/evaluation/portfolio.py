@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from arch.bootstrap import StationaryBootstrap
 from numpy.typing import NDArray
 
 from goldvol.errors import InputError
-from goldvol.models.base import Floats, day_label
+from goldvol.evaluation.bootstrap import SHORTEST_BLOCK, resampled_means
+from goldvol.models.base import Floats, day_label, require_days
 
 DAYS_A_YEAR = 252
-SHORTEST_BLOCK = 16
 UNITS_TOLERANCE = 100
 
 
@@ -109,8 +108,8 @@ class Backtest:
         It is negative if the benchmark is better, and minus infinity if no subsidy would close the gap.
         `benchmark` is one column for all the forecasts, or a mapping from each forecast to its own.
         """
-        names, ours, theirs = self._pairs(benchmark)
-        return pd.Series(self._yearly_fees(ours, theirs), index=names, name="fee")
+        names, moments = self._moments(benchmark)
+        return pd.Series(self._yearly_fees(moments.mean(axis=0)), index=names, name="fee")
 
     def fee_intervals(
         self, benchmark: str | Mapping[str, str], *, level: float = 0.95, draws: int = 2000, seed: int = 0
@@ -120,27 +119,29 @@ class Backtest:
         The mean block is 16 origins, or 2h if that is longer, so that overlapping periods stay together.
         The forecasts are held fixed: the interval reflects luck in the returns, not in the estimates.
         """
-        names, ours, theirs = self._pairs(benchmark)
-        bootstrap = StationaryBootstrap(max(SHORTEST_BLOCK, 2 * self.horizon), ours, theirs, seed=seed)
-        fees = bootstrap.apply(self._yearly_fees, reps=draws)
+        names, moments = self._moments(benchmark)
+        fees = self._yearly_fees(resampled_means(moments, max(SHORTEST_BLOCK, 2 * self.horizon), draws, seed))
         # Order statistics, because a draw can be minus infinity and cannot be interpolated.
         lower, upper = np.quantile(fees, [(1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
         return pd.DataFrame({"fee": self.fees(benchmark), "lower": lower, "upper": upper}, index=names)
 
-    def _pairs(self, benchmark: str | Mapping[str, str]) -> tuple[pd.Index, Floats, Floats]:
+    def _moments(self, benchmark: str | Mapping[str, str]) -> tuple[pd.Index, Floats]:
+        """Utility falls with the squared distance from the return 1/gamma, so a fee needs only two means.
+
+        They are of each forecast's distance and, in a second set of columns, of what it saves in the square.
+        """
         pairs = dict.fromkeys(self.returns, benchmark) if isinstance(benchmark, str) else benchmark
         for name in (*pairs, *pairs.values()):
             if name not in self.returns:
                 known = ", ".join(map(str, self.returns))
                 raise InputError(f"There is no forecast named {name!r}. Choose from: {known}.")
-        ours, theirs = self.returns[list(pairs)], self.returns[list(pairs.values())]
-        return ours.columns, ours.to_numpy(), theirs.to_numpy()
+        distances = 1 / self.investor.risk_aversion - self.returns
+        ours, theirs = distances[list(pairs)], distances[list(pairs.values())].to_numpy()
+        return ours.columns, np.hstack([ours, theirs**2 - ours.to_numpy() ** 2])
 
-    def _yearly_fees(self, ours: Floats, theirs: Floats) -> Floats:
-        # Utility falls with the mean squared distance from the return 1/gamma, so the fee solves a quadratic.
-        best = 1 / self.investor.risk_aversion
-        shortfall = best - ours.mean(axis=0)
-        square = shortfall**2 + ((best - theirs) ** 2 - (best - ours) ** 2).mean(axis=0)
+    def _yearly_fees(self, means: Floats) -> Floats:
+        shortfall, saved = np.split(means, 2, axis=-1)
+        square = shortfall**2 + saved
         fees = np.where(square < 0, -np.inf, np.sqrt(np.abs(square)) - shortfall)
         return 100 * self.periods_a_year * fees
 
@@ -194,8 +195,7 @@ def _origin_rows(
     returns: pd.Series, forecasts: pd.DataFrame, horizon: int, mean_days: int
 ) -> NDArray[np.intp]:
     """The positions in `returns` of the origins whose period is complete."""
-    if horizon < 1:
-        raise InputError(f"horizon must be at least 1; it is {horizon}.")
+    require_days("horizon", horizon)
     for name, index in (("returns", returns.index), ("forecasts", forecasts.index)):
         if not (index.is_unique and index.is_monotonic_increasing):
             raise InputError(f"The {name} must be in date order, with one row for each day.")
