@@ -40,9 +40,9 @@ class Market:
 
 
 def read_market(name: str) -> Market:
-    """Read "gold", "wti" or "sp500" from the user's cache, without its unusable days."""
+    """Read a series of prices, such as "gold", from the user's cache, without its unusable days."""
     cleaned = [replace(feed, prices=_usable(feed.prices, name)) for feed in feeds(name)]
-    if name != "wti":
+    if not name.endswith("wti"):
         return Market(name, cleaned)
     prices = cleaned[0].prices
     return Market(name, cleaned, find_rolls(prices, roll_windows(prices)))
@@ -130,9 +130,9 @@ def market_tables(market: Market) -> tuple[dict[str, pd.DataFrame], pd.Series, d
     if market.name == "sp500":
         counts["days that lack the first hour"] = _late_openings(market.feeds[0].prices)
     if market.rolls is not None:
-        tables["wti_rolls"] = _roll_table(market.rolls, daily)
-        tables["wti_possible_rolls"] = _roll_table(_possible_rolls(market), daily)
-        counts |= _roll_counts(market.feeds[0].prices, market.rolls)
+        tables["wti_rolls"] = roll_table(market.rolls, daily)
+        tables["wti_possible_rolls"] = roll_table(_possible_rolls(market), daily)
+        counts |= roll_counts(market.feeds[0].prices, market.rolls)
     return tables, dropped, counts
 
 
@@ -148,7 +148,7 @@ def _late_openings(prices: pd.Series) -> int:
     return int((local.groupby(local.dt.date).min().dt.hour >= 10).sum())
 
 
-def _roll_table(rolls: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame:
+def roll_table(rolls: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame:
     """The rolls by the trading day whose return they would have entered."""
     closes = pd.DatetimeIndex([trading_day_span(day, day)[1] for day in daily.index])
     table = rolls.set_axis(daily.index[closes.searchsorted(rolls.index)])
@@ -165,7 +165,7 @@ def _possible_rolls(market: Market) -> pd.DataFrame:
     return find_rolls(prices, pd.IntervalIndex.from_arrays(empty.left - DAY, empty.right + DAY))
 
 
-def _roll_counts(prices: pd.Series, rolls: pd.DataFrame) -> dict[str, int]:
+def roll_counts(prices: pd.Series, rolls: pd.DataFrame) -> dict[str, int]:
     windows = roll_windows(prices)
     week = pd.Timedelta(weeks=1)
     placebo = pd.IntervalIndex.from_arrays(windows.left + week, windows.right + week)

@@ -1,8 +1,10 @@
 """The raw series in the user's cache. They belong to their vendors, and are never written anywhere."""
 
+import gzip
 from collections import Counter
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from goldvol.files.prices import read_prices
@@ -10,6 +12,8 @@ from goldvol.files.sources import Source, list_sources
 
 NEW_YORK = "America/New_York"
 DAY_END = pd.Timedelta(hours=17)
+# After eight bytes of header, each record has a bar's start in milliseconds, and its OHLC and volume.
+RECORD, RECORD_BAR = np.dtype([("start", "<i8"), ("fields", "<f4", 5)]), pd.Timedelta(minutes=15)
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,7 @@ class Feed:
 
 
 def feeds(market: str) -> list[Feed]:
-    """The feeds that together cover "gold", "wti" or "sp500", in order of time."""
+    """The feeds that together cover a series of prices, such as "gold", in order of time."""
     by_vendor: dict[str, list[Source]] = {}
     for source in list_sources(market):
         by_vendor.setdefault(source.vendor, []).append(source)
@@ -55,16 +59,36 @@ def five_year_yield() -> pd.Series:
     return _daily("yield")["DGS5"]
 
 
+def implied_volatility(market: str) -> pd.Series:
+    """GVZ for "gold" or OVX for "wti", in annualised percent."""
+    files = [pd.read_csv(each.path, index_col=0, parse_dates=True) for each in implied_sources(market)]
+    return pd.concat(file.iloc[:, 0] for file in files).dropna().groupby(level=0).first().rename("iv")
+
+
+def implied_sources(market: str) -> list[Source]:
+    return list_sources(f"later_{market}_iv")
+
+
+def whole_file(source: Source) -> Feed:
+    """All the prices of one file, whichever of its days are used."""
+    if not source.file.endswith(".bin.gz"):
+        file = read_prices(source.path, tz=source.zone, stamp=source.stamp)
+        return Feed(file.prices, file.bar // pd.Timedelta(minutes=1), Counter(file.dropped))
+    bars = np.frombuffer(gzip.decompress(source.path.read_bytes()), RECORD, offset=8)
+    ends = pd.to_datetime(bars["start"], unit="ms", utc=True).as_unit("ns") + RECORD_BAR
+    return Feed(pd.Series(bars["fields"][:, 3], ends, dtype=float), RECORD_BAR.seconds // 60, Counter())
+
+
 def _daily(series: str, header: int | list[int] = 0) -> pd.DataFrame:
     (source,) = list_sources(series)
     return pd.read_csv(source.path, header=header, index_col=0, parse_dates=True).rename_axis("date")
 
 
 def _feed(sources: list[Source]) -> Feed:
-    files = [read_prices(source.path, tz=source.zone, stamp=source.stamp) for source in sources]
-    prices = pd.concat(file.prices for file in files)
-    if sources[0].days:
-        begins, ends = trading_day_span(*sources[0].days)
-        prices = prices[(prices.index > begins) & (prices.index <= ends)]
-    dropped = sum((Counter(file.dropped) for file in files), Counter[str]())
-    return Feed(prices, files[0].bar // pd.Timedelta(minutes=1), dropped)
+    files = [whole_file(source) for source in sources]
+    parts = [file.prices for file in files]
+    for position, source in enumerate(sources):
+        if source.days:
+            (begins, ends), times = trading_day_span(*source.days), parts[position].index
+            parts[position] = parts[position][(times > begins) & (times <= ends)]
+    return Feed(pd.concat(parts), files[0].bar_minutes, sum((file.dropped for file in files), Counter[str]()))

@@ -7,6 +7,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from goldvol.derive.activity import futures_activity, ratio_table, sentiment_tables, yield_table
+from goldvol.derive.later import later_tables
 from goldvol.derive.markets import market_tables, read_market
 from goldvol.derive.patterns import signature, time_of_day
 from goldvol.errors import InputError
@@ -74,12 +75,16 @@ def derive_tables(*, progress: bool = False) -> dict[str, pd.DataFrame]:
         if market.feeds[0].bar_minutes == 1:
             signatures.append(signature(market))
             patterns.append(time_of_day(market))
-    return tables | {
-        "signature": pd.concat(signatures),
-        "time_of_day": pd.concat(patterns),
-        "dropped_days": pd.concat(dropped, names=["market", "date"]).to_frame(),
-        "cleaning": pd.concat(counts, names=["market", "item"]).to_frame(),
-    }
+    return (
+        tables
+        | later_tables()
+        | {
+            "signature": pd.concat(signatures),
+            "time_of_day": pd.concat(patterns),
+            "dropped_days": pd.concat(dropped, names=["market", "date"]).to_frame(),
+            "cleaning": pd.concat(counts, names=["market", "item"]).to_frame(),
+        }
+    )
 
 
 def differences(tables: dict[str, pd.DataFrame], folder: Path) -> list[str]:
