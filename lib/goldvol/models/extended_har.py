@@ -1,18 +1,34 @@
 """HAR with calendar effects, leverage, and less trust in a badly measured day."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 import pandas as pd
 
 from goldvol.errors import InputError
-from goldvol.models.base import Fit, Floats, Forecast, column_arrays, require_positive
+from goldvol.models.base import Fit, Forecast, normal_log_density
 from goldvol.models.calendar_effects import CalendarEffects
-from goldvol.models.design import Term, cascade
+from goldvol.models.days import Days, Floats, History, checked
+from goldvol.models.design import Term, cascade, trailing_mean
 from goldvol.models.har import Har, HarFit
+from goldvol.models.summary import Summary, plot_variance
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 LAGS = (1, 5, 22)
+
+
+class Extension(Protocol):
+    """What adds regressors to a HAR model of RV net of the calendar."""
+
+    def days(self, history: History, names: tuple[str, ...]) -> Days:
+        """The columns `names` of `history`, checked."""
+
+    def regressors(self, days: Days, names: tuple[str, ...], net: Floats) -> dict[str, Floats]:
+        """Each day's further regressors, from the columns `names` and from RV `net` of the calendar."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,58 +60,117 @@ class ExtendedHar:
     quarticity: bool = False
 
     block = 1000
+    reads_days = True
 
     @property
     def columns(self) -> tuple[str, ...]:
         return ("rv", *["ret"] * self.leverage, *["rq"] * self.quarticity)
 
     def fit(
-        self, history: pd.DataFrame, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
+        self, history: History, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
     ) -> "ExtendedHarFit":
         """Estimate the calendar effects, if any, and then the regression, both on `history`."""
-        effects = CalendarEffects.estimate(history) if self.calendar else None
-        table = self.regressors(history, effects)
-        har = Har((*cascade(lags=LAGS), *map(Term, table.columns[1:])))
-        return ExtendedHarFit(self, effects, har.fit(table, horizon), horizon)
+        days = self.days(history, self.columns)
+        effects = CalendarEffects.estimate(days) if self.calendar else None
+        return ExtendedHarFit.estimate("Extended HAR", self, days, self.columns, effects, horizon)
 
-    def regressors(self, history: pd.DataFrame, effects: CalendarEffects | None) -> pd.DataFrame:
-        """Each day's `rv`, net of the calendar, and its further regressors."""
-        if history.empty:
-            raise InputError("A forecast needs at least one day of history.")
-        series = column_arrays(history, self.columns)
-        require_positive(series["rv"], "rv", history.index)
-        rv = series["rv"] / effects.factors(history.index) if effects else series["rv"]
-        month, columns = _mean_so_far(rv, LAGS[-1]), {"rv": rv}
+    def days(self, history: History, names: tuple[str, ...]) -> Days:
+        return checked(history, names)
+
+    def regressors(self, days: Days, names: tuple[str, ...], net: Floats) -> dict[str, Floats]:
+        month, columns = mean_so_far(net, LAGS[-1]), {}
         if self.leverage:
-            for days in LAGS:
-                columns[f"fall_{days}"] = np.minimum(_mean_so_far(series["ret"], days), 0) / np.sqrt(month)
+            for lag in LAGS:
+                columns[f"fall_{lag}"] = np.minimum(mean_so_far(days["ret"], lag), 0) / np.sqrt(month)
         if self.quarticity:
-            require_positive(series["rq"], "rq", history.index)
-            columns["noisy_news"] = np.sqrt(series["rq"]) / series["rv"] * np.log(rv / month)
-        return pd.DataFrame(np.column_stack(list(columns.values())), history.index, list(columns))
+            columns["noisy_news"] = np.sqrt(days.positive("rq")) / days["rv"] * np.log(net / month)
+        return columns
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ExtendedHarFit:
     """The calendar effects, if the model has them, and the regression for RV net of them."""
 
-    model: ExtendedHar
+    title: str
+    model: Extension
+    history: Days
+    columns: tuple[str, ...]
     effects: CalendarEffects | None
     har: HarFit
     horizon: int
 
-    def forecast(self, history: pd.DataFrame) -> Forecast:
-        """The regression's forecast, times the mean calendar factor of the days ahead."""
-        net = self.har.forecast(self.model.regressors(history.iloc[-LAGS[-1] :], self.effects))
+    @classmethod
+    def estimate(
+        cls,
+        name: str,
+        model: Extension,
+        days: Days,
+        columns: tuple[str, ...],
+        effects: CalendarEffects | None,
+        horizon: int,
+    ) -> "ExtendedHarFit":
+        series = _series(model, days, columns, effects)
+        table = pd.DataFrame(np.column_stack(list(series.values())), days.times, list(series))
+        har = Har((*cascade(lags=LAGS), *map(Term, list(series)[1:]))).fit(table, horizon)
+        return cls(f"{name}, {horizon}-day horizon", model, days, columns, effects, har, horizon)
+
+    def __repr__(self) -> str:
+        return f"<{self.title}: {self.history}>"
+
+    @property
+    def params(self) -> pd.Series:
+        """The regression's coefficients, and then the calendar's effects on log RV."""
+        return pd.concat([self.har.params, self.effects.params]) if self.effects else self.har.params
+
+    def summary(self) -> Summary:
+        """The regression with Newey-West standard errors, and the effects of the marks that the days bear."""
+        summary = replace(self.har.summary(), title=self.title)
         if self.effects is None:
-            return net
-        factor = self.effects.ahead(history.index, self.horizon)
-        shift, density = math.log(factor), net.log_density
-        shifted = None if density is None else lambda value: density(value - shift)
-        return Forecast(factor * net.variance, net.log_mean + shift, net.log_variance, shifted, net.flag)
+            return summary
+        effects = self.effects.params[self.effects.params.abs() > 1e-12].to_frame("estimate")
+        note = " The regression is for RV net of the calendar effects, and takes them as known."
+        return replace(summary, estimates=pd.concat([summary.estimates, effects]), note=summary.note + note)
+
+    def plot(self) -> "Figure":
+        """The target and its fitted mean, as volatilities, on the day that the target ends."""
+        rows, times = self.har.training, self.history.times
+        factors = self.effects.factors(times) if self.effects else np.ones(len(times))
+        factor, target = (
+            trailing_mean(x, self.horizon)[rows.rows + 1] for x in (factors, self.history["rv"])
+        )
+        fitted = factor * np.exp(rows.x @ self.har.coefficients + self.har.residual_variance / 2)
+        ends = times[rows.rows + self.horizon]
+        return plot_variance(
+            self.title, pd.Series(target, ends, name="Realized"), pd.Series(fitted, ends, name="Fitted")
+        )
+
+    def forecast(self, history: "History | None" = None) -> Forecast:
+        """The regression's forecast, times the mean calendar factor of the sessions ahead."""
+        days = (self.history if history is None else self.model.days(history, self.columns)).window(-LAGS[-1])
+        if len(days) < LAGS[-1]:
+            raise InputError(f"A forecast needs {LAGS[-1]} days; there are {len(days)}.")
+        x = self.har.training.regressors(_series(self.model, days, self.columns, self.effects), len(days) - 1)
+        mean, variance = float(x @ self.har.coefficients), self.har.residual_variance
+        flags = [self.har.training.flag]
+        if self.effects:
+            sessions, releases = self.effects.sessions(days.times, self.horizon), self.effects.releases
+            mean += math.log(self.effects.factors(sessions).mean())
+            if releases and not releases.covers(sessions).all():
+                flags.append(f"outside {releases}: releases taken at their usual rate")
+        density = (lambda value: normal_log_density(value, mean, variance)) if variance > 0 else None
+        return Forecast(
+            float(np.exp(mean + variance / 2)), mean, variance, density, "; ".join(filter(None, flags))
+        )
 
 
-def _mean_so_far(values: Floats, days: int) -> Floats:
+def mean_so_far(values: Floats, days: int) -> Floats:
     """The mean of the last `days` values. The first rows, which the regression skips, have fewer."""
     sums = np.convolve(values, np.ones(days))[: len(values)]
     return sums / np.minimum(np.arange(1, len(values) + 1), days)
+
+
+def _series(
+    model: Extension, days: Days, columns: tuple[str, ...], effects: CalendarEffects | None
+) -> dict[str, Floats]:
+    net = days.positive("rv") / (effects.factors(days.times) if effects else 1)
+    return {"rv": net, **model.regressors(days, columns, net)}

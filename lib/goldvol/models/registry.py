@@ -3,6 +3,7 @@
 from goldvol.errors import InputError
 from goldvol.models.base import Model
 from goldvol.models.design import Term, cascade
+from goldvol.models.event_har import EventHar
 from goldvol.models.extended_har import ExtendedHar
 from goldvol.models.garch import Garch
 from goldvol.models.har import Har
@@ -22,6 +23,8 @@ MODELS: dict[str, Model] = {
     "har-leverage": ExtendedHar(leverage=True),
     "har-calendar": ExtendedHar(calendar=True),
     "har-clq": ExtendedHar(calendar=True, leverage=True, quarticity=True),
+    "har-events": EventHar(),
+    "har-forward": EventHar(implied=True),
     "ihm-har": IhmHar(),
     "ihmc-har": IhmHar(switching="variance"),
     "garch": Garch(kind="garch"),
