@@ -1,0 +1,63 @@
+"""The results on the later years: gains with intervals, the papers' conclusions, and value at risk."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+from arch.bootstrap import StationaryBootstrap
+
+from goldvol.compute.settings import Settings
+from goldvol.evaluation.losses import daily_losses
+from goldvol.evaluation.value_at_risk import coverage, value_at_risk
+from goldvol.studies.later import design as later
+
+
+def gains(losses: pd.DataFrame, pairs: Iterable[tuple[str, str]], seed: int = 0) -> pd.DataFrame:
+    """For each candidate and rival, the fall in mean loss as a fraction, its 95% interval and the verdict.
+
+    The interval holds the percentiles of a stationary bootstrap of the days, with a mean block of a month.
+    """
+    bootstrap = StationaryBootstrap(later.BLOCK, losses.to_numpy(), seed=seed)
+    weights = np.ones(len(losses))
+    means = pd.DataFrame(bootstrap.apply(lambda rows: weights @ rows, later.DRAWS), columns=losses.columns)
+    rows = []
+    for candidate, rival in pairs:
+        gain = 1 - losses[candidate].mean() / losses[rival].mean()
+        low, high = (1 - means[candidate] / means[rival]).quantile([0.025, 0.975])
+        verdict = "holds" if low > 0 else "reversed" if high < 0 else "undecided"
+        rows.append((len(losses), candidate, rival, gain, low, high, verdict))
+    return pd.DataFrame(rows, columns=["days", "candidate", "rival", "gain", "low", "high", "verdict"])
+
+
+def by_horizon(made: pd.DataFrame, pairs: Iterable[tuple[str, str]], settings: Settings) -> pd.DataFrame:
+    """The `gains` in QLIKE at each horizon of one market's forecasts."""
+    panels = dict(iter(made.groupby("horizon")))
+    tasks = [(daily_losses(rows), tuple(pairs), settings.seed) for rows in panels.values()]
+    found = settings.runner.map(gains, tasks, label="intervals")
+    return pd.concat(dict(zip(panels, found, strict=True)), names=["horizon"]).droplevel(-1).reset_index()
+
+
+def conclusions(settings: Settings) -> pd.DataFrame:
+    """The `gains` behind the papers' conclusions, by `paper`, `conclusion`, `market` and `horizon`."""
+    tables = []
+    for name, paper in later.papers(settings).items():
+        for market in paper.markets:
+            found = by_horizon(
+                later.paper_forecasts(paper, market, settings), paper.conclusions.values(), settings
+            )
+            texts = [*paper.conclusions] * len(paper.horizons)
+            tables.append(found.assign(paper=name, conclusion=texts, market=market))
+    return pd.concat(tables).set_index(["paper", "conclusion", "market", "horizon"]).reset_index()
+
+
+def risk(daily: pd.DataFrame, made: pd.DataFrame, level: float, seed: int = 0) -> pd.DataFrame:
+    """Each model's one-day value at risk of a long position: its coverage, and its gain in quantile loss."""
+    rows = made[made["horizon"] == 1].dropna(subset="realized")
+    variances = rows.pivot(index="origin", columns="model", values="forecast")[rows["model"].unique()]
+    returns = daily["ret"].shift(-1)[variances.index]
+    limits = variances.apply(lambda f: value_at_risk(returns, f, level=level, warm_up=later.RISK_WARM_UP))
+    slack = limits.add(returns[limits.index], axis=0)
+    found = gains(slack * (level - (slack < 0)), [(name, later.RIVAL) for name in limits], seed)
+    tests = pd.DataFrame([asdict(coverage(slack[name] < 0, level=level)) for name in limits])
+    return found.assign(mean_var=limits.mean().to_numpy(), **tests)

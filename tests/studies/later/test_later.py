@@ -1,0 +1,72 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from goldvol.compute.settings import Settings
+from goldvol.models.days import unbroken
+from goldvol.studies.later import design as later
+from goldvol.studies.later import scores
+
+
+@pytest.fixture(autouse=True)
+def few_draws(monkeypatch):
+    monkeypatch.setattr(later, "DRAWS", 300)
+
+
+def qlike(y, f):
+    return y / f - np.log(y / f) - 1
+
+
+def test_the_criterion_holds_reverses_and_abstains_where_the_truth_is_known():
+    rng = np.random.default_rng(0)
+    truth = np.exp(0.5 * rng.standard_normal(1200))
+    y = truth * rng.gamma(4, 1 / 4, 1200)
+    blurred = {name: qlike(y, truth * np.exp(0.3 * rng.standard_normal(1200))) for name in ("one", "other")}
+    losses = pd.DataFrame({"true": qlike(y, truth), **blurred})
+    found = scores.gains(losses, [("true", "one"), ("one", "true"), ("one", "other")])
+    assert list(found["verdict"]) == ["holds", "reversed", "undecided"]
+    # The true forecast's expected loss is log(4) - digamma(4), and the blur adds exp(0.3^2 / 2) - 1.
+    assert found["low"][0] < 0.0460 / (0.1302 + 0.0460) < found["high"][0]
+
+
+def test_value_at_risk_rewards_the_true_variance_and_not_a_constant():
+    rng = np.random.default_rng(1)
+    days = pd.bdate_range("2000", periods=2000)
+    variance = pd.Series(np.exp(2 * np.sin(np.arange(2000) / 40)), days)
+    daily = pd.DataFrame({"ret": np.sqrt(variance) * rng.standard_normal(2000)})
+    tomorrow = variance.shift(-1)
+    made = pd.concat(
+        pd.DataFrame({"model": name, "origin": days, "horizon": 1, "forecast": f, "realized": tomorrow})
+        for name, f in {later.RIVAL: 1.0, "true": tomorrow, "inverse": 1 / tomorrow}.items()
+    )
+    found = scores.risk(daily, made, 0.05).set_index("candidate")
+    assert list(found["verdict"]) == ["undecided", "holds", "reversed"]
+    assert found.at["true", "conditional_p"] > 0.05 > found.at["inverse", "conditional_p"]
+
+
+def test_the_first_origin_of_wti_is_the_first_whose_lags_lie_after_the_hole():
+    days = later.sample("wti").index
+    whole = days[unbroken(days, 21, 0)]
+    assert whole[whole > "2020"][0] == pd.Timestamp(later.FIRST_ORIGIN["wti"])
+    assert len(days[(days > "2020") & (days <= later.FIRST_ORIGIN_OF_PAPERS["wti"])]) > 22 + 22
+
+
+@pytest.mark.parametrize("name", [later.RIVAL, "HAR-Events"])
+def test_no_training_row_spans_the_hole(name):
+    daily = later.sample("wti").loc["2018":"2024-04"]
+    fit = later.FIELD[name][0].fit(daily, 5)
+    rows = getattr(fit, "har", fit).training.days
+    assert rows[rows < "2020"][-1] == daily.loc[:"2019"].index[-6]
+    assert rows[rows > "2020"][0] == pd.Timestamp(later.FIRST_ORIGIN["wti"])
+
+
+def test_a_users_tables_never_enter_the_sample(tmp_path, monkeypatch):
+    before = later.sample("gold")
+    (2 * later.shipped("gold_later")).to_csv(tmp_path / "gold_later.csv")
+    monkeypatch.setenv("GOLDVOL_DATA", str(tmp_path))
+    pd.testing.assert_frame_equal(later.sample("gold"), before)
+
+
+def test_every_conclusion_compares_two_of_its_papers_models():
+    for paper in later.papers(Settings("quick")).values():
+        assert {name for pair in paper.conclusions.values() for name in pair} == set(paper.models)
