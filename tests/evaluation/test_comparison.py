@@ -67,6 +67,14 @@ def test_confidence_set_p_values_are_arch_s_in_column_order():
     assert (p_values["b"], p_values.max()) == (0, 1)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_an_array_of_many_close_models_gets_arch_s_p_values(seed):
+    losses = noise(range(9), seed=seed).to_numpy() + np.linspace(0, 0.6, 9)
+    peer = MCS(losses, size=0.1, reps=200, block_size=16, seed=0)
+    peer.compute()
+    assert model_confidence_set(losses, draws=200).tolist() == peer.pvalues["Pvalue"].sort_index().tolist()
+
+
 def test_identical_columns_stay_in_the_set_together():
     losses = noise(["best", "poor"]) + np.array([0, 2])
     losses = losses.assign(twin=losses["best"], poor_twin=losses["poor"])

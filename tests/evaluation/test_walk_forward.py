@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from goldvol.errors import DataWarning, FitError, InputError
 from goldvol.evaluation.walk_forward import walk_forward
 from goldvol.files.shipped import load
 from goldvol.models.base import Forecast
+from goldvol.models.har import Har
 from goldvol.models.registry import MODELS
 
 VARIANCES = ["rv", "bv", "bv_scaled", "bv_lag2", "medrv", "rs_down", "rs_up", "c", "j", "rj"]
@@ -173,3 +175,51 @@ def test_workers_and_the_cache_change_no_number(gold, tmp_path):
 def test_bad_data_are_refused_with_the_cause(change, message):
     with pytest.raises(InputError, match=message):
         walk_forward(change(counting(60)), "har", window=50)
+
+
+def test_the_inputs_that_people_pass_give_the_same_forecasts(gold):
+    start = gold.index[WINDOW + 9]
+    expected = walk_forward(gold, "har", window=WINDOW, start=start)
+    for daily, models in [
+        (gold["rv"], "har"),
+        (gold, Har()),
+        (gold.reset_index(), [Har()]),
+        (gold.to_period("D"), {"har": "har"}),
+        (gold.tz_localize("America/New_York"), "har"),
+    ]:
+        made = walk_forward(daily, models, window=np.int64(WINDOW), start=str(start.date()), seed=np.int64(0))
+        pd.testing.assert_frame_equal(made.assign(origin=made["origin"].dt.tz_localize(None)), expected)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"models": Har}, "not a model"),
+        ({"models": [Witness(), Witness(block=2)]}, "Label them"),
+        ({"horizon": 1.5}, "whole number"),
+        ({"start": "soon"}, "must be a date"),
+    ],
+)
+def test_bad_options_say_what_to_pass(options, message):
+    with pytest.raises(InputError, match=message):
+        walk_forward(counting(60), **{"models": "har", "window": 50, **options})
+
+
+def test_a_subclass_of_our_model_is_handed_a_dataframe(gold):
+    class Recent(Har):
+        def fit(self, history, horizon=1, **options):
+            return super().fit(history.tail(100), horizon)
+
+    ours = walk_forward(gold, "har", window=100, start=gold.index[WINDOW - 1])
+    np.testing.assert_allclose(walk_forward(gold, Recent(), window=WINDOW)["forecast"], ours["forecast"])
+
+
+def test_rows_that_reach_across_a_hole_are_flagged_with_one_warning():
+    days = counting(200).drop(counting(200).index[50:150])
+    with pytest.warns(DataWarning, match="from 2020-03-10 to 2020-07-29") as caught:
+        made = walk_forward(days, ["ewma", "random-walk"], horizon=5, window=30)
+    assert len(caught) == 1
+    for _, rows in made.groupby("model"):
+        assert rows["origin"][rows["flag"] == "spans a hole"].tolist() == days.index[45:71].tolist()
+    with warnings.catch_warnings(action="error"):
+        assert (walk_forward(days, "ewma", window=30, start=days.index[71])["flag"] == "").all()

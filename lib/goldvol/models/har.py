@@ -155,9 +155,10 @@ class HarFit:
         paths[:known] = days["rv"][-known:, None]
         draws = np.random.default_rng(self.seed).standard_normal((self.steps, PATH_PAIRS))
         shocks = math.sqrt(self.residual_variance) * np.hstack([draws, -draws])
-        for day, shock in enumerate(shocks, start=known):
-            log_rv = self.coefficients[0] + shock
-            for term, slope in zip(terms, self.coefficients[1:], strict=True):
-                log_rv += slope * np.log(paths[day - term.days : day].mean(axis=0))
-            paths[day] = np.exp(log_rv)
+        averages = np.array([(np.arange(known, 0, -1) <= term.days) / term.days for term in terms]).reshape(
+            -1, known
+        )
+        for day, shock in enumerate(shocks):
+            regressors = np.log(averages @ paths[day : day + known])
+            paths[day + known] = np.exp(self.coefficients[0] + self.coefficients[1:] @ regressors + shock)
         return np.log(paths[known:].mean(axis=0))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from goldvol.errors import FitError, InputError
-from goldvol.models.base import Fit
+from goldvol.models.base import Fit, warn_if_units_differ
 from goldvol.models.conditional import (
     ERRORS,
     FIRST_NU,
@@ -40,7 +40,6 @@ from goldvol.models.likelihood import (
 )
 from goldvol.models.optimiser import climb
 from goldvol.models.realized_process import RealizedGarchProcess
-from goldvol.models.units import warn_if_units_differ
 
 TOLERANCE = 1e-11
 MAX_PERSISTENCE = 0.999

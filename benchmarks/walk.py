@@ -1,0 +1,59 @@
+"""`walk_forward` with six models on four years of gold, beside the first release, in processor time."""
+
+import io
+import os
+import pickle
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from pathlib import Path
+
+import pandas as pd
+
+import goldvol
+
+ROOT = Path(__file__).parents[1]
+RELEASE = "19b2036"
+MODELS = ["har", "har-cj", "garch", "gjr", "egarch", "rgarch-rv"]
+
+
+def walk(folder: Path) -> None:
+    """Time whichever goldvol is on the path, after a short walk that compiles its code."""
+    gold = pd.read_pickle(folder / "gold.pickle")
+    goldvol.walk_forward(gold.iloc[:501], MODELS)
+    seconds, forecasts = {}, {}
+    for model in MODELS:
+        began = time.process_time()
+        forecasts[model] = goldvol.walk_forward(gold, model)["forecast"]
+        seconds[model] = time.process_time() - began
+    (folder / "result.pickle").write_bytes(pickle.dumps((pd.Series(seconds), pd.DataFrame(forecasts))))
+
+
+def measured(lib: Path, folder: Path) -> tuple[pd.Series, pd.DataFrame]:
+    one_core = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    subprocess.run(
+        [sys.executable, __file__, folder], env={**os.environ, **one_core, "PYTHONPATH": str(lib)}, check=True
+    )
+    return pickle.loads((folder / "result.pickle").read_bytes())
+
+
+def main() -> None:
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True).stdout
+    with tempfile.TemporaryDirectory() as name, tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        folder = Path(name)
+        files.extractall(folder, filter="data")
+        goldvol.load("gold").loc["2012":"2015"].to_pickle(folder / "gold.pickle")
+        (before, old), (after, new) = measured(folder / "lib", folder), measured(ROOT / "lib", folder)
+    table = pd.DataFrame({f"{RELEASE} (s)": before, "now (s)": after})
+    table.loc["all six"] = table.sum()
+    table["times as fast"] = table.iloc[:, 0] / table.iloc[:, 1]
+    change = (new / old - 1).abs()
+    table["median change"], table["largest change"] = change.median(), change.max()
+    print(f"{len(new)} daily refits on windows of 500 days; changes are relative, in the forecasts")
+    print(table.to_string(float_format="{:.3g}".format, na_rep=""))
+
+
+if __name__ == "__main__":
+    walk(Path(sys.argv[1])) if sys.argv[1:] else main()
