@@ -20,7 +20,8 @@ WINDOW = 300
 
 @pytest.fixture(scope="module")
 def gold():
-    return load("gold").loc["2013":].iloc[: WINDOW + 30].astype(float)
+    days = load("gold").loc["2013":].iloc[: WINDOW + 30].astype(float)
+    return days.assign(iv=16 * days["rv"].ewm(10).mean() ** 0.5)
 
 
 def counting(days):

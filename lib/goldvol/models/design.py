@@ -175,7 +175,7 @@ def training_rows(history: History, terms: tuple[Term, ...], horizon: int) -> Tr
     kept = tuple(compress(terms, keep[1:]))
     dropped = tuple(term.label for term in compress(terms, ~keep[1:]))
     x = np.ascontiguousarray(x[:, keep])
-    coefficients = np.linalg.lstsq(x, y)[0]
+    coefficients = np.linalg.lstsq(x, y)[0].astype(float)
     return Training(x, y, coefficients, days, rows, horizon, dropped, kept, unit)
 
 

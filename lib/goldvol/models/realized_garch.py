@@ -47,7 +47,7 @@ MAX_PERSISTENCE = 0.999
 # gamma goes to zero and phi to infinity. Theory puts phi near one.
 BOUNDS = {"beta": (0.0, MAX_PERSISTENCE), "gamma": (0.0,), "phi": (0.0, 10.0)}
 LIMITS = restrictions(
-    *(({name: 1}, 0) for name in BOUNDS),
+    *(({name: 1.0}, 0.0) for name in BOUNDS),
     ({"beta": -1}, MAX_PERSISTENCE),
     ({"phi": -1}, BOUNDS["phi"][1]),
     ({"sigma_u": 1}, -1e-4),
