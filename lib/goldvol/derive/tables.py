@@ -1,6 +1,8 @@
-"""Every table of `data/derived`: computing them, writing them, and comparing them with a folder."""
+"""The statistics of `data/derived`: computing them, and comparing them with a folder."""
 
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,54 +12,10 @@ from goldvol.derive.activity import futures_activity, ratio_table, sentiment_tab
 from goldvol.derive.later import later_tables
 from goldvol.derive.markets import market_tables, read_market
 from goldvol.derive.patterns import signature, time_of_day
-from goldvol.errors import InputError
-from goldvol.files.locations import project_root
-from goldvol.files.sources import fetch_sources, list_sources
-from goldvol.files.writing import csv_text, write_atomically
 
 MARKETS = ("gold", "wti", "sp500")
-DIGITS = "%.7g"
 # Wider than the rounding to seven digits, and than the last bits in which platforms differ.
 RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 2e-6, 1e-9
-
-
-def derive_data(
-    *,
-    mirror: str | Path | None = None,
-    check: bool = False,
-    out: str | Path | None = None,
-    progress: bool = False,
-) -> list[Path]:
-    """Fetch and verify the sources, and derive from them the tables that ship with the package.
-
-    Parameters
-    ----------
-    mirror
-        A folder to take the source files from, in place of their URLs.
-    check
-        Compare with the tables on disk and write nothing. Any difference is an `InputError`.
-    out
-        The tables' folder. By default the package's `data/derived`.
-
-    Returns
-    -------
-    list of Path
-        The files written or confirmed.
-    """
-    folder = project_root() / "data" / "derived" if out is None else Path(out)
-    fetch_sources(list_sources(), mirror=mirror, progress=progress)
-    tables = derive_tables(progress=progress)
-    if not check:
-        for name, table in tables.items():
-            write_atomically(folder / f"{name}.csv", csv_text(table.reset_index(), float_format=DIGITS))
-        return [folder / f"{name}.csv" for name in tables]
-    found = differences(tables, folder)
-    found += [f"{path.name}: no source gives it" for path in folder.glob("*.csv") if path.stem not in tables]
-    if found:
-        raise InputError(
-            f"The tables in {folder} differ from what the sources give.\n  " + "\n  ".join(found)
-        )
-    return [folder / f"{name}.csv" for name in tables]
 
 
 def derive_tables(*, progress: bool = False) -> dict[str, pd.DataFrame]:
@@ -118,3 +76,10 @@ def _difference(fresh: pd.DataFrame, path: Path) -> str | None:
                 f"and should be {column[row]} ({(~same).sum()} such in the column)"
             )
     return None
+
+
+def __getattr__(name: str) -> Any:
+    """Earlier releases had `derive_data` here."""
+    if name != "derive_data":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_module("goldvol.studies.derivation").derive_data
