@@ -138,6 +138,9 @@ def test_awkward_samples_give_finite_forecasts(seed):
         (lambda: Priors(stickiness=(10, 0)), "stickiness"),
         (lambda: Priors(variance_shape=1), "variance_shape"),
         (lambda: SHORT.fit(DAILY.iloc[:13]), "at least"),
+        (lambda: SHORT.fit(DAILY[::-1]), "out of order"),
+        (lambda: SHORT.fit(DAILY).forecast(DAILY[::-1]), "out of order"),
+        (lambda: SHORT.fit(DAILY).forecast(DAILY["rv"].to_numpy()), "both be indexed"),
         (lambda: SHORT.fit(DAILY).forecast(DAILY.iloc[:300]), "trained up to"),
     ],
 )
@@ -149,3 +152,23 @@ def test_bad_input_is_named(make, message):
 def test_a_constant_series_is_a_failed_fit():
     with pytest.raises(FitError, match="exactly"):
         SHORT.fit(DAILY.assign(rv=2.0))
+
+
+def test_a_fit_shows_the_regime_that_it_ends_in():
+    fit = IhmHar().fit(DAILY["rv"])
+    estimates = fit.summary().estimates
+    assert estimates.loc["sigma", "2.5%"] < 0.8 < estimates.loc["sigma", "97.5%"] < 1
+    assert estimates.loc["regimes", "2.5%"] == 2
+    assert repr(fit) == "<IHM-HAR, 1-day horizon: 500 days, 2001-01-01 to 2002-11-29>"
+    realized, fitted = (np.log(line.get_ydata()) for line in fit.plot().axes[0].lines)
+    assert 0.2 < 2 * (realized - fitted)[:200].std() < 0.3
+
+
+@pytest.mark.parametrize(
+    "same", [DAILY["rv"], DAILY["rv"].to_numpy(), DAILY.to_period("D"), DAILY.tz_localize("Asia/Tokyo")]
+)
+def test_ordinary_inputs_give_the_same_forecast(same):
+    fit = SHORT.fit(same[:400], 5)
+    assert fit.forecast().variance == SHORT.fit(DAILY[:400], 5).forecast(DAILY[:400]).variance
+    assert fit.forecast(same).variance == SHORT.fit(DAILY[:400], 5).forecast(DAILY).variance
+    assert len(fit.summary().estimates) == 9 and fit.plot().axes

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from goldvol.models.ihm import paths, regressions
+from goldvol.models.ihm import paths, regressions, transitions
 
 
 def small_problem(rng, size, days):
@@ -69,3 +69,43 @@ def test_moments_by_spell_equal_moments_by_day():
     running = regressions.running_moments(z[:, :-1].copy(), z[:, -1].copy())
     expected = [(z[regimes == k].T @ z[regimes == k])[np.tril_indices(4)] for k in range(3)]
     np.testing.assert_allclose(regressions.regime_moments(running, regimes, 3), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("size", [1, 16, 17, 40, 41, 70])
+def test_single_precision_and_skipped_regimes_leave_the_probabilities_as_they_were(size):
+    """The sampler's own precision, with regimes so tight that most are skipped on most days."""
+    rng, days = np.random.default_rng(size), 500
+    columns, _, betas, variances, chances = small_problem(rng, size, days)
+    variances, truth = variances / 100, rng.integers(size, size=days)
+    y = (betas[truth] * columns.T).sum(axis=1) + rng.normal(0, np.sqrt(variances[truth]))
+    single = columns.astype(np.float32), y.astype(np.float32)
+    densities = paths.regime_densities(*single, betas, variances, size, False)
+    predicted, filtered = paths.filter_forwards(densities, chances[0], chances[1:])
+    assert size == 1 or (densities == 0).mean() > 0.3
+    ahead = chances[0]
+    for t, likelihood in enumerate(stats.norm.pdf(y, betas @ columns, np.sqrt(variances)[:, None]).T):
+        updated = ahead * likelihood / (ahead @ likelihood)
+        np.testing.assert_allclose(filtered[t] / filtered[t].sum(), updated, atol=1e-4)
+        ahead = updated @ chances[1:]
+    # Backward sampling needs both tables on one scale, through every rescaling.
+    np.testing.assert_allclose(predicted[1:, :size], filtered @ chances[1:], rtol=1e-5)
+
+
+def test_the_fast_exponential_is_good_to_single_precision():
+    x = np.linspace(-35, 0, 1001, dtype=np.float32)
+    np.testing.assert_allclose([paths.fast_exp(each) for each in x], np.exp(x.astype(float)), rtol=3e-6)
+
+
+@pytest.mark.parametrize("mass", [0.5, 1.9, 6.0])
+def test_dirichlet_draws_have_beta_margins(mass):
+    rng, weights, nothing = np.random.default_rng(0), np.array([0.5, 0.5]), np.zeros((0, 0), int)
+    drawn = [transitions.draw_transitions(rng, nothing, weights, mass, 0.0)[:, 0] for _ in range(2000)]
+    assert stats.kstest(np.ravel(drawn), stats.beta(mass / 2, mass / 2).cdf).pvalue > 0.001
+
+
+def test_tables_have_the_mean_and_variance_of_the_chinese_restaurant():
+    rng, chances = np.random.default_rng(0), 2 / (2 + np.arange(30))
+    counts, weights = np.array([[30]]), np.ones(1)
+    tables = [sum(transitions.draw_tables(rng, counts, 0, weights, 2.0, 0.7)[1:]) for _ in range(3000)]
+    assert np.mean(tables) == pytest.approx(chances.sum(), rel=0.02)
+    assert np.var(tables) == pytest.approx(chances @ (1 - chances), rel=0.1)

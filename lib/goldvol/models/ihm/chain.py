@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
+from numpy.typing import ArrayLike
 
 from goldvol.errors import InputError
 from goldvol.models.ihm.sampler import State
@@ -56,13 +56,13 @@ def thinning(draws: int) -> tuple[int, int]:
     return draws // thin, thin
 
 
-def carried_state(state: State, old_days: pd.Index, new_days: pd.Index) -> State | None:
+def carried_state(state: State, old_days: ArrayLike, new_days: ArrayLike) -> State | None:
     """Move a state to another window. A new day starts in the regime of the day before it.
 
     Returns None when less than half of the new window was in the old one.
     """
-    old, new = old_days.to_numpy(), new_days.to_numpy()
+    old, new = np.asarray(old_days), np.asarray(new_days)
     positions = np.maximum(np.searchsorted(old, new, side="right") - 1, 0)
-    if np.mean(old[positions] == new) < 0.5:
+    if 2 * np.count_nonzero(old[positions] == new) < len(new):
         return None
     return state._replace(regimes=state.regimes[positions])

@@ -3,17 +3,19 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
 
 from goldvol.errors import FitError, InputError
-from goldvol.models.base import Fit, Floats, Forecast, column_arrays, day_label
+from goldvol.models.base import Fit, Forecast, require_days
+from goldvol.models.days import Days, Floats, History, checked, day_label
 from goldvol.models.design import (
     Term,
     Training,
     cascade,
+    design,
     longest_lag,
     require_iterable,
     term_columns,
@@ -30,6 +32,12 @@ from goldvol.models.ihm.predictive import (
 )
 from goldvol.models.ihm.priors import Priors, Scaling
 from goldvol.models.ihm.sampler import Draws, Sample, State, cold_start, prepare, run
+from goldvol.models.summary import Summary, plot_variance
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from goldvol.models.ihm.posterior import Posterior
 
 CARRIED_BLOCK = 155
 COLD_BLOCK = 5
@@ -65,7 +73,7 @@ class IhmHar:
     --------
     >>> import goldvol
     >>> gold = goldvol.load("gold").loc["2014":"2015"]
-    >>> forecast = goldvol.IhmHar().fit(gold, seed=1).forecast(gold)
+    >>> forecast = goldvol.IhmHar().fit(gold, seed=1).forecast()
     >>> forecast.variance > 0 and forecast.log_variance > 0
     True
     """
@@ -75,6 +83,8 @@ class IhmHar:
     chain: Chain = field(default_factory=Chain)
     priors: Priors = field(default_factory=Priors)
     iterated: bool = False
+
+    reads_days = True
 
     def __post_init__(self) -> None:
         if self.switching not in ("all", "variance"):
@@ -90,15 +100,16 @@ class IhmHar:
     def block(self) -> int:
         return CARRIED_BLOCK if self.chain.carries else COLD_BLOCK
 
-    def standardised(self, history: pd.DataFrame, horizon: int) -> tuple[Training, Scaling, Sample]:
+    def standardised(self, history: History, horizon: int) -> tuple[Training, Scaling, Sample]:
         """The training rows, their scaling, and the standardised regression that the sampler sees."""
+        require_days("horizon", horizon)
         training = training_rows(history, self.terms, 1 if self.iterated else horizon)
-        scaling = Scaling.of(training.x, training.y)
+        scaling = Scaling.of(training)
         x, y = scaling.regressors(training.x), scaling.response(training.x, training.y)
         return training, scaling, prepare(x, y, common=self.switching == "variance")
 
     def fit(
-        self, history: pd.DataFrame, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
+        self, history: History, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
     ) -> "IhmFit":
         """Sample the posterior, continuing the chain of `previous` where that is a fit of the same model."""
         training, scaling, sample = self.standardised(history, horizon)
@@ -117,12 +128,17 @@ class IhmHar:
     def _inherited(self, previous: Fit | None, training: Training, horizon: int) -> State | None:
         if not (self.chain.carries and isinstance(previous, IhmFit)):
             return None
-        if (previous.model, previous.horizon, previous.training.labels) != (self, horizon, training.labels):
+        old = previous.training
+        if (previous.model, previous.horizon, old.terms) != (self, horizon, training.terms):
             return None
-        return carried_state(previous.state, previous.training.days, training.days)
+        if old.history.clock.dtype != training.history.clock.dtype:
+            return None
+        return carried_state(
+            previous.state, old.history.clock[old.rows], training.history.clock[training.rows]
+        )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class IhmFit:
     """Posterior draws of an `IhmHar`, in standardised units, and the state in which the chain stopped."""
 
@@ -134,13 +150,64 @@ class IhmFit:
     draws: Draws
     seed: int
 
-    def forecast(self, history: pd.DataFrame) -> Forecast:
-        r"""The posterior predictive forecast from the last day of `history`.
+    def __repr__(self) -> str:
+        return f"<{self._title}: {self.training.history}>"
+
+    @property
+    def _title(self) -> str:
+        name = "IHM-HAR" if self.model.switching == "all" else "IHMC-HAR"
+        return f"{'Iterated ' * self.model.iterated}{name}, {self.horizon}-day horizon"
+
+    @cached_property
+    def posterior(self) -> "Posterior":
+        """The regimes in the sample. Forecasts need no paths, so the chain runs on to draw them."""
+        from goldvol.models.ihm.posterior import summarise
+
+        standardised = self.model.standardised(self.training.history, self.horizon)
+        return summarise(np.random.default_rng([self.seed, 2]), self.model, *standardised, self.state)
+
+    def summary(self) -> Summary:
+        """Posterior means and 95% intervals of quantities that do not depend on the regimes' labels."""
+        traces, last = self.posterior.draws, self.draws.last_regime
+        each = np.arange(len(last))
+        betas = self.scaling.coefficients(self.draws.coefficients[each, last])
+        quantities = {
+            **dict(zip(self.training.labels, betas.T, strict=True)),
+            "sigma": self.scaling.residual_sd * np.sqrt(self.draws.variances[each, last]),
+            "chance of staying": self.draws.transitions[each, last, last],
+            **{name: traces[name] for name in ("regimes", "switches", "stickiness")},
+        }
+        rows = {name: [x.mean(), x.std(), *np.quantile(x, [0.025, 0.975])] for name, x in quantities.items()}
+        facts = {
+            "Sample": str(self.training.history),
+            "Rows in the regression": f"{len(self.training.y):,}",
+            "Draws": f"{len(last):,}, from one chain",
+            "Mean log likelihood, given the regimes": f"{traces['log_likelihood'].mean():,.1f}",
+        }
+        note = (
+            "The last three rows describe the whole sample, and the others the regime of its last row. "
+            f"To check convergence, run several chains with sample_regimes. {self._flag.capitalize()}"
+        )
+        return Summary(
+            self._title, facts, pd.DataFrame(rows, ["mean", "sd", "2.5%", "97.5%"]).T, note.strip()
+        )
+
+    def plot(self) -> "Figure":
+        """The target and its fitted mean, as volatilities, on the day that the target ends."""
+        rows, parameters = self.training, self.posterior.coefficients.to_numpy()
+        ends = rows.history.times[rows.rows + rows.horizon]
+        mean = np.exp((rows.x * parameters[:, :-1]).sum(axis=1) + parameters[:, -1] ** 2 / 2)
+        fitted = pd.Series(mean, ends, name="Fitted, with regimes found in hindsight")
+        return plot_variance(self._title, pd.Series(np.exp(rows.y), ends, name="Realized"), fitted)
+
+    def forecast(self, history: "History | None" = None) -> Forecast:
+        r"""The posterior predictive forecast from the last day of `history`, by default the sample.
 
         The predictive distribution of the log target has Student-t tails, so the target itself has no
         mean. The point forecast is :math:`\exp(m + s^2/2)`, from the moments of the log. An iterated
         forecast takes these moments from simulated paths, and its density is the normal one with them.
         """
+        history = self.training.history if history is None else checked(history, self.model.columns)
         x = self.training.latest(history)
         chances = self._regime_chances(history)
         if self.model.iterated and self.horizon > 1:
@@ -150,32 +217,34 @@ class IhmFit:
         mean, variance = mixture.mean, mixture.variance
         return Forecast(float(np.exp(mean + variance / 2)), mean, variance, mixture.log_density, self._flag)
 
-    def _regime_chances(self, history: pd.DataFrame) -> Floats:
+    def _regime_chances(self, history: Days) -> Floats:
         """Take the regime from the last training row to the last row of `history`.
 
         Rows whose targets have been completed since the fit update it. Over the rest it is carried forward.
         """
-        last_trained = self.training.days[-1]
-        first_new = int(history.index.searchsorted(last_trained, side="right"))
+        trained, last = self.training.history, self.training.rows[-1]
+        if history.clock.dtype != trained.clock.dtype:
+            raise InputError(
+                "The fit's sample and this history must both be indexed by date, or both by number."
+            )
+        first_new = int(history.clock.searchsorted(trained.clock[last], side="right"))
         if first_new == len(history):
             raise InputError(
-                f"This fit was trained up to {day_label(last_trained)}, so it cannot forecast from "
-                f"{day_label(history.index[-1])}. Iterated IHM forecasts need the real-time protocol."
+                f"This fit was trained up to {day_label(trained.times[last])}, so it cannot forecast from "
+                f"{day_label(history.times[-1])}. Iterated IHM forecasts need the real-time protocol."
             )
-        target_days = 1 if self.model.iterated else self.horizon
-        known = range(max(first_new, longest_lag(self.training.terms) - 1), len(history) - target_days)
+        terms, target_days = self.training.terms, self.training.horizon
         chances, reached = last_regime_chances(self.draws), first_new - 1
-        series = column_arrays(history, self.model.columns) if known else {}
-        for row in known:
-            target = series["rv"][row + 1 : row + 1 + target_days].mean()
-            x = self.training.regressors(series, row)
+        for row in range(max(first_new, longest_lag(terms) - 1), len(history) - target_days):
+            target = history.positive("rv")[row + 1 : row + 1 + target_days].mean()
+            x = design(history, terms, self.training.unit)[row]
             chances = carry_forward(self.draws, chances, row - reached)
             chances, reached = observe(self.draws, self.scaling, chances, x, math.log(target)), row
         return carry_forward(self.draws, chances, len(history) - 1 - reached)
 
-    def _iterated(self, history: pd.DataFrame, chances: Floats) -> Mixture:
+    def _iterated(self, history: Days, chances: Floats) -> Mixture:
         terms = self.training.terms
-        recent_rv = column_arrays(history, ("rv",))["rv"][-longest_lag(terms) :]
+        recent_rv = history["rv"][-longest_lag(terms) :]
         rng = np.random.default_rng([self.seed, 1])
         seen, margin = self.training.y, ITERATED_MARGIN * self.scaling.residual_sd
         bounds = (seen.min() - margin, seen.max() + margin)
@@ -186,5 +255,5 @@ class IhmFit:
 
     @cached_property
     def _flag(self) -> str:
-        full = len(np.unique(self.state.regimes)) == self.model.priors.room
+        full = np.count_nonzero(np.bincount(self.state.regimes)) == self.model.priors.room
         return "; ".join(filter(None, [self.training.flag, "no room for more regimes" if full else ""]))

@@ -1,37 +1,48 @@
 """The Gibbs step for the path of regimes: filter forwards, then sample backwards.
 
-Nearly all the sampler's time is spent here, so the loops are laid out for the processor's vector units.
+Most of the sampler's time is spent here, so the loops are laid out for the processor's vector units.
+They work in the precision of the data that they are given. The sampler gives them single precision, which
+fits twice as many numbers in a vector. Its rounding, and the densities that it skips, move a day's
+probabilities far less than Monte Carlo error does.
 """
+
+# An intrinsic is declared with one more argument than it is called with.
+# mypy: disable-error-code="call-arg, var-annotated"
 
 import math
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import njit, types
-from numba.core import cgutils
-from numba.extending import intrinsic
+from numba import njit
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import register_jitable
 from numpy.random import Generator
 
 from goldvol.models.base import Floats
+from goldvol.models.ihm import vectors
 
-LANES = 8
-# A regime's density is at least exp(-180) times the day's best, which avoids slow subnormal numbers.
-LOWEST_LOG_RATIO = -180.0
+# The lengths of the rows that are kept in registers.
+NARROW, WIDE = 16, 40
+# In single precision, a density below exp(-20) times the day's best is zero, and the filter skips it.
+LOWEST_LOG_RATIO = -20
+# The filter rescales its probabilities to the sum HIGH only when their sum has fallen below LOW.
+LOW, HIGH = 1e10, 1e30
 
 # Operations may fuse but not be reordered: a reordered sum would depend on the width of the vectors.
-step = njit(cache=True, error_model="numpy", fastmath={"contract", "nnan", "nsz"})
+OPTIONS: Any = {"error_model": "numpy", "fastmath": {"contract", "nnan", "nsz"}, "no_cfunc_wrapper": True}
+compiled = njit(cache=True, **OPTIONS)
+# A step is compiled only into the sweep that calls it. Called from Python, it runs as Python.
+step = register_jitable(**OPTIONS)
 
 
 @step
 def renumber(regimes: np.ndarray, weights: Floats, variances: Floats) -> tuple[np.ndarray, Floats, Floats]:
     """Number the regimes in use by first appearance, and keep only their weights and variances."""
-    number = np.zeros(len(weights), np.int64)
-    renumbered = np.empty(len(regimes), np.int64)
+    number, renumbered = np.zeros(len(weights), np.int64), np.empty(len(regimes), np.int64)
     kept_weights, kept_variances = np.empty(len(weights)), np.empty(len(weights))
     used = 0
     for t in range(len(regimes)):
-        old = regimes[t]
+        old = np.uint64(regimes[t])
         if number[old] == 0:
             kept_weights[used], kept_variances[used] = weights[old], variances[old]
             used += 1
@@ -40,7 +51,7 @@ def renumber(regimes: np.ndarray, weights: Floats, variances: Floats) -> tuple[n
     return renumbered, kept_weights[:used], kept_variances[:used]
 
 
-@step
+@compiled
 def regime_densities(
     columns: Floats, y: Floats, coefficients: Floats, variances: Floats, size: int, common: bool
 ) -> Floats:
@@ -48,115 +59,120 @@ def regime_densities(
 
     `columns` has one row for each regressor. With `common`, all regimes have the same coefficients.
     """
-    days = len(y)
-    densities, residuals, best = np.empty((size, days)), np.empty(days), np.empty(days)
+    real, (width, days) = y.dtype.type, columns.shape
+    densities, fitted = np.empty((size, days), real), np.empty((1, days), real)
+    best = np.empty((2, days), real)  # The rows take turns, because a conditional store is slow.
+    for t in range(days):
+        best[0, t] = -1e38
     for k in range(size):
         if k == 0 or not common:
-            for t in range(days):
-                residuals[t] = y[t]
-            for j in range(len(columns)):
-                coefficient = coefficients[k, j]
-                for t in range(days):
-                    residuals[t] -= coefficient * columns[j, t]
-        height, curvature = -0.5 * math.log(variances[k]), -0.5 / variances[k]
+            for start in range(0, days if days >= WIDE else 0, WIDE):
+                first, row = min(start, days - WIDE), vectors.zeros(y, WIDE)
+                for j in range(width):
+                    row = vectors.add(row, coefficients[k, j], columns, j, first)
+                vectors.store(row, vectors.zeros(y, WIDE), fitted, 0, first)
+            for t in range(days if days < WIDE else 0):
+                fitted[0, t] = 0
+                for j in range(width):
+                    fitted[0, t] += coefficients[k, j] * columns[j, t]
+        height, curvature = real(-0.5 * math.log(variances[k])), real(-0.5 / variances[k])
         for t in range(days):
-            value = height + curvature * residuals[t] * residuals[t]
-            densities[k, t] = value
-            best[t] = value if k == 0 or value > best[t] else best[t]
+            residual = y[t] - fitted[0, t]
+            densities[k, t] = value = height + curvature * residual * residual
+            best[~k & 1, t] = max(best[k & 1, t], value)
     for k in range(size):
         for t in range(days):
-            densities[k, t] = _exp(densities[k, t] - best[t])
+            gap = densities[k, t] - best[size & 1, t]
+            if np.finfo(real).bits == 32:
+                densities[k, t] = fast_exp(gap) * real(gap > real(LOWEST_LOG_RATIO))
+            else:
+                densities[k, t] = math.exp(gap)
     return densities
 
 
-@step
+@compiled
 def filter_forwards(densities: Floats, weights: Floats, transitions: Floats) -> tuple[Floats, Floats]:
     """Each day's regime probabilities before and after its response is seen, each up to a factor.
 
     ``predicted[t] = filtered[t - 1] @ transitions``, over the regimes that `densities` covers.
     """
-    size, days = densities.shape
-    padded = (size + LANES - 1) // LANES * LANES
-    moves = np.zeros((size, padded))
-    predicted, filtered = np.empty((days + 1, padded)), np.empty((days, size))
-    for j in range(size):
-        predicted[0, j] = weights[j]
-        for k in range(size):
-            moves[j, k] = transitions[j, k]
-    rescale = 1.0
-    for t in range(days):
-        total = 0.0
-        for k in range(size):
-            value = predicted[t, k] * (densities[k, t] * rescale)
-            filtered[t, k] = value
-            total += value
-        rescale = 1 / total
-        for first in range(0, padded, LANES):
-            _row_times_matrix(filtered, t, moves, first, predicted, t + 1)  # type: ignore[call-arg]
-    return predicted, filtered
+    if len(densities) <= NARROW:
+        return _filter(densities, weights, transitions, vectors.zeros(densities, NARROW), NARROW)
+    return _filter(densities, weights, transitions, vectors.zeros(densities, WIDE), WIDE)
 
 
 @step
+def _filter(densities: Floats, weights: Floats, transitions: Floats, zeros: Any, length: int) -> Any:
+    real, (size, days) = densities.dtype.type, densities.shape
+    padded, words = -(-size // length) * length, -(-size // 64)
+    moves, predicted = np.empty((size, padded), real), np.empty((days + 1, padded), real)
+    filtered, possible = np.zeros((days, size), real), np.zeros((words, days), np.int64)
+    for j in range(size):
+        predicted[0, j] = HIGH * weights[j]
+        for k in range(padded):
+            moves[j, k] = transitions[j, k] if k < size else 0.0
+        for t in range(days):
+            possible[j >> 6, t] |= np.int64(densities[j, t] > real(0)) << (j & 63)  # One bit a regime.
+    for t in range(days):
+        first, total = 0, real(0)
+        while first < padded:
+            row, other, total = zeros, zeros, real(0)
+            for word in range(words):
+                bits = possible[word, t]
+                while bits:
+                    regime = np.uint64(64 * word + trailing_zeros(bits))
+                    bits &= bits - 1
+                    filtered[t, regime] = value = predicted[t, regime] * densities[regime, t]
+                    if length == NARROW:  # Two sums take turns, so that neither waits for its last addition.
+                        row, other = other, row
+                    row = vectors.add(row, value, moves, regime, first)
+                    total += value
+            vectors.store(row, other, predicted, t + 1, first)
+            first += length
+        if total < real(LOW):
+            for k in range(size):
+                filtered[t, k] *= real(HIGH) / total
+                predicted[t + 1, k] *= real(HIGH) / total
+    return predicted, filtered
+
+
+@compiled
 def sample_backwards(rng: Generator, predicted: Floats, filtered: Floats, transitions: Floats) -> np.ndarray:
     """Draw the last day's regime, then each earlier day's given the one that follows it."""
     days, size = filtered.shape
     regimes = np.empty(days, np.int64)
-    total = 0.0
+    regime, total = 0, 0.0
     for k in range(size):
         total += filtered[days - 1, k]
-    regime = 0
-    for t in range(days - 1, -1, -1):
-        last, following = t == days - 1, regime
-        left = rng.random() * (total if last else predicted[t + 1, following])
-        # The search starts at the following day's regime, where it nearly always ends.
-        for _ in range(size):
-            left -= filtered[t, regime] * (1.0 if last else transitions[regime, following])
-            if left <= 0:
-                break
-            regime = regime + 1 if regime + 1 < size else 0
-        regimes[t] = regime
+        regime = k if rng.random() * total < filtered[days - 1, k] else regime
+    # One uniform number serves a whole spell, which ends when the chance of having stayed falls below it.
+    stayed, uniform = 1.0, rng.random()
+    for t in range(days - 1, 0, -1):
+        regimes[t], following, before = regime, np.uint64(regime), stayed
+        stayed *= filtered[t - 1, following] * transitions[following, following] / predicted[t, following]
+        if stayed < uniform:
+            left = (uniform - stayed) / before * predicted[t, following]
+            for k in range(size):
+                left -= filtered[t - 1, k] * transitions[k, following] if k != regime else 0.0
+                if left < 0:
+                    regime = k
+                    break
+            stayed, uniform = 1.0, rng.random()
+    regimes[0] = regime
     return regimes
 
 
 @step
-def _exp(x: float) -> float:
-    """exp(x) for x <= 0, as a Taylor series raised to the power 1024. Unlike `math.exp`, it vectorises."""
-    u = (x if x > LOWEST_LOG_RATIO else LOWEST_LOG_RATIO) / 1024
-    value = 1 / 24 + u * (1 / 120 + u * (1 / 720 + u * (1 / 5040 + u * (1 / 40320))))
-    value = 1 + u * (1 + u * (1 / 2 + u * (1 / 6 + u * value)))
-    for _ in range(10):
-        value *= value
-    return value
+def fast_exp(x: Any) -> np.float32:
+    """exp(x) for x <= 0 in single precision, as a Taylor series times 2^n. Unlike `math.exp`, it vectorises.
 
-
-@intrinsic
-def _row_times_matrix(_: Any, rows: Any, row: Any, matrix: Any, first: Any, out: Any, out_row: Any) -> Any:
-    """``out[out_row, first:first + LANES] = rows[row] @ matrix[:, first:first + LANES]``.
-
-    The compiler leaves loops this short scalar, so the vector instructions are spelled out.
+    It is at least exp(-35), which keeps products out of the slow subnormal range.
     """
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        vector = ir.VectorType(ir.DoubleType(), LANES)
-
-        def array(position: int) -> Any:
-            return context.make_array(signature.args[position])(context, builder, values[position])
-
-        def address(position: int, i: Any, j: Any) -> Any:
-            return cgutils.get_item_pointer(
-                context, builder, signature.args[position], array(position), [i, j]
-            )
-
-        total = cgutils.alloca_once_value(builder, vector([0.0] * LANES))
-        with cgutils.for_range(builder, builder.extract_value(array(2).shape, 0)) as loop:
-            factor = builder.load(address(0, values[1], loop.index))
-            factors = vector(None)
-            for lane in range(LANES):
-                factors = builder.insert_element(factors, factor, ir.IntType(32)(lane))
-            entries = builder.bitcast(address(2, loop.index, values[3]), vector.as_pointer())
-            product = builder.fmul(factors, builder.load(entries, align=8))
-            builder.store(builder.fadd(builder.load(total), product), total)
-        target = builder.bitcast(address(4, values[5], values[3]), vector.as_pointer())
-        builder.store(builder.load(total), target, align=8)
-
-    return types.void(rows, types.intp, matrix, types.intp, out, types.intp), generate
+    real = np.float32
+    x = real(x) if x > real(-35) else real(-35)
+    # Adding 1.5 * 2^23 rounds to a whole number n, and leaves n in the lowest bits.
+    rounded = real(x * real(1 / math.log(2)) + real(1.5 * 2**23))
+    u = x - (rounded - real(1.5 * 2**23)) * real(math.log(2))
+    series = real(1 / 6) + u * (real(1 / 24) + u * (real(1 / 120) + u * real(1 / 720)))
+    series = real(real(1) + u * (real(1) + u * (real(1 / 2) + u * series)))
+    return np.int32(series.view(np.int32) + (rounded.view(np.int32) << 23)).view(np.float32)

@@ -9,14 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.random import Generator
 from scipy.signal import find_peaks
 
 from goldvol.errors import InputError
-from goldvol.models.base import Floats
+from goldvol.models.days import Floats, History
+from goldvol.models.design import Training
 from goldvol.models.ihm.chain import thinning
 from goldvol.models.ihm.diagnostics import convergence
 from goldvol.models.ihm.model import IhmHar
-from goldvol.models.ihm.sampler import STARTING_REGIMES, State, cold_start, run
+from goldvol.models.ihm.priors import Scaling
+from goldvol.models.ihm.sampler import STARTING_REGIMES, Sample, State, cold_start, run
 
 MONTH = 22
 HEAT_MAP_DAYS = 340
@@ -75,7 +78,7 @@ class Posterior:
 
 
 def sample_regimes(
-    daily: pd.DataFrame, model: IhmHar | None = None, *, horizon: int = 1, chains: int = 4, seed: int = 0
+    daily: History, model: IhmHar | None = None, *, horizon: int = 1, chains: int = 4, seed: int = 0
 ) -> Posterior:
     """Run chains from different starts, each of ``model.chain.burn`` and ``model.chain.draws`` sweeps.
 
@@ -91,13 +94,19 @@ def sample_regimes(
     return pool([sample_chain(daily, model or IhmHar(), horizon, seed, number) for number in range(chains)])
 
 
-def sample_chain(daily: pd.DataFrame, model: IhmHar, horizon: int, seed: int, number: int) -> Posterior:
+def sample_chain(daily: History, model: IhmHar, horizon: int, seed: int, number: int) -> Posterior:
     """One chain. Its `number` sets its random stream and how many regimes it starts with."""
     training, scaling, sample = model.standardised(daily, horizon)
     rng, priors = np.random.default_rng([seed, number]), model.priors.values
     state = cold_start(rng, sample, priors, STARTS[number % len(STARTS)])
     state, _ = run(rng, sample, state, priors, burn=model.chain.burn)
+    return summarise(rng, model, training, scaling, sample, state)
 
+
+def summarise(
+    rng: Generator, model: IhmHar, training: Training, scaling: Scaling, sample: Sample, state: State
+) -> Posterior:
+    """Run ``model.chain.draws`` sweeps on from `state`."""
     days, labels = training.days, [*training.labels, "sigma"]
     grid = slice(None, None, math.ceil(len(days) / HEAT_MAP_DAYS))
     together = np.zeros((len(days[grid]),) * 2, np.int16)
@@ -105,16 +114,18 @@ def sample_chain(daily: pd.DataFrame, model: IhmHar, horizon: int, seed: int, nu
     switches = np.zeros(len(days) - 1)
     total, squares = np.zeros((2, len(days), len(labels)))
     trace = []
-    keep, thin = thinning(model.chain.draws)
+    (keep, thin), priors = thinning(model.chain.draws), model.priors.values
     for _ in range(keep):
         state, _ = run(rng, sample, state, priors, burn=thin)
         sigmas = scaling.residual_sd * np.sqrt(state.variances)
-        parameters = np.column_stack([scaling.coefficients(state.coefficients), sigmas])[state.regimes]
+        parameters = np.column_stack([scaling.coefficients(state.coefficients), sigmas]).take(
+            state.regimes, 0
+        )
         total += parameters
         squares += parameters**2
         on_grid = state.regimes[grid].astype(np.int16)
         together += on_grid[:, None] == on_grid
-        switches += np.diff(state.regimes) != 0
+        switches += state.regimes[1:] != state.regimes[:-1]
         strength += _monthly_change(state.regimes)
         trace.append(_traced(state, training.x, training.y, parameters))
     mean = total / keep
@@ -151,8 +162,7 @@ def pool(chains: Sequence[Posterior]) -> Posterior:
 def _monthly_change(regimes: np.ndarray) -> Floats:
     if len(regimes) < 2 * MONTH:
         return np.zeros(0)
-    visits = np.zeros((regimes.max() + 1, len(regimes) + 1), np.int32)
-    visits[regimes, np.arange(1, len(regimes) + 1)] = 1
+    visits = np.append(-1, regimes) == np.arange(regimes.max() + 1)[:, None]
     running = visits.cumsum(axis=1, dtype=np.int32)
     monthly = running[:, MONTH:] - running[:, :-MONTH]
     return np.abs(monthly[:, MONTH:] - monthly[:, :-MONTH]).sum(axis=0) / (2 * MONTH)
@@ -164,7 +174,7 @@ def _traced(state: State, x: Floats, y: Floats, parameters: Floats) -> dict[str,
     return {
         "regimes": np.count_nonzero(sizes),
         "lasting_regimes": np.count_nonzero(sizes >= MONTH),
-        "switches": np.count_nonzero(np.diff(state.regimes)),
+        "switches": np.count_nonzero(state.regimes[1:] != state.regimes[:-1]),
         "stickiness": state.stickiness,
         "concentration": state.concentration,
         "top_concentration": state.top_concentration,

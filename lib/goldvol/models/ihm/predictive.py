@@ -86,17 +86,16 @@ def simulate_log_targets(
     known = len(recent_rv)
     rv = np.empty((known + horizon, 2, PATH_PAIRS))
     rv[:known] = recent_rv[:, None, None]
-    chances = chances[draw]
+    cumulative, onward = chances.cumsum(axis=1)[draw], draws.transitions.cumsum(axis=2)
     for day in range(known, known + horizon):
-        cumulative = chances.cumsum(axis=1)
-        regime = (cumulative < rng.random((PATH_PAIRS, 1)) * cumulative[:, -1:]).sum(axis=1)
+        regime = (cumulative >= rng.random((PATH_PAIRS, 1)) * cumulative[:, -1:]).argmax(axis=1)
         beta = coefficients[draw, regime]
         shock = scaling.residual_sd * np.sqrt(draws.variances[draw, regime]) * rng.standard_normal(PATH_PAIRS)
         log_rv = beta[:, 0] + np.stack([shock, -shock])
         for position, term in enumerate(terms, start=1):
             log_rv += beta[:, position] * np.log(rv[day - term.days : day].mean(axis=0))
         rv[day] = np.exp(log_rv.clip(*bounds))
-        chances = draws.transitions[draw, regime]
+        cumulative = onward[draw, regime]
     return np.log(rv[known:].mean(axis=0)).ravel()
 
 

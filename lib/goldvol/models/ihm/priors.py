@@ -8,6 +8,7 @@ import numpy as np
 
 from goldvol.errors import FitError, InputError
 from goldvol.models.base import Floats
+from goldvol.models.design import Training
 
 EXACT_FIT = 1e-10
 
@@ -97,20 +98,19 @@ class Scaling:
     residual_sd: float
 
     @classmethod
-    def of(cls, x: Floats, y: Floats) -> Self:
-        mean = x.mean(axis=0)
+    def of(cls, training: Training) -> Self:
+        x, y, days = training.x, training.y, len(training.y)
+        mean = np.ones(days) @ x / days
         centred = x - mean
-        sd = np.sqrt(np.einsum("tj,tj->j", centred, centred) / len(x))
+        sd = np.sqrt(np.einsum("tj,tj->j", centred, centred) / days)
         sd[0] = 1.0
         to_standard = np.diag(1 / sd)
         to_standard[0, 1:] = -mean[1:] / sd[1:]
-        z = x @ to_standard
-        standard = np.linalg.lstsq(z.T @ z, z.T @ y)[0]
-        residual = y - z @ standard
-        residual_sd = math.sqrt(residual @ residual / (len(y) - x.shape[1]))
+        residual = y - x @ training.least_squares
+        residual_sd = math.sqrt(residual @ residual / (days - len(mean)))
         if residual_sd < EXACT_FIT:
             raise FitError("The regressors fit the target exactly, so there is no variance to model.")
-        return cls(to_standard, to_standard @ standard, residual_sd)
+        return cls(to_standard, training.least_squares, residual_sd)
 
     def regressors(self, x: Floats) -> Floats:
         return x @ self.to_standard

@@ -7,20 +7,18 @@ regressors and, last, the response, on that regime's days.
 import math
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from goldvol.models.base import Floats
+from goldvol.models.ihm.paths import compiled, step
 
 SPREAD_SHAPE = 2.0
 SCALE_SHAPE = 2.0
 # Added to each squared residual. Without it, a run of identical days would drive a variance to zero.
 ROUNDING = 1e-6
 
-step = njit(cache=True, error_model="numpy")
 
-
-@step
+@compiled
 def running_moments(x: Floats, y: Floats) -> Floats:
     """Row t is the lower triangle of Z'Z over the days before t, flattened. `x` has one row a day."""
     days, width = x.shape
@@ -172,18 +170,22 @@ def _draw_regression(
     """
     width = len(out)
     lower = np.empty((width + 1, width))
+    for i in range(width + 1):
+        for j in range(min(i + 1, width)):
+            lower[i, j] = moments[i * (i + 1) // 2 + j] * (1 / variance)
     for j in range(width):
-        for i in range(j, width + 1):
-            value = moments[i * (i + 1) // 2 + j] / variance
-            if i == j:
-                value += 1 / prior_variance[j]
-            elif i == width:
-                value += mean[j] / prior_variance[j]
-            for m in range(j):
-                value -= lower[i, m] * lower[j, m]
-            lower[i, j] = math.sqrt(value) if i == j else value / lower[j, j]
+        lower[j, j] += 1 / prior_variance[j]
+        lower[width, j] += mean[j] / prior_variance[j]
+    for j in range(width):
+        for m in range(j):
+            factor = lower[j, m]
+            for i in range(np.uint64(j), np.uint64(width + 1)):
+                lower[i, j] -= lower[i, m] * factor
+        lower[j, j] = inverse = 1 / math.sqrt(lower[j, j])  # The diagonal holds its own inverse.
+        for i in range(np.uint64(j + 1), np.uint64(width + 1)):
+            lower[i, j] *= inverse
     for j in range(width - 1, -1, -1):
         value = lower[width, j] + rng.standard_normal()
         for i in range(j + 1, width):
             value -= lower[i, j] * out[i]
-        out[j] = value / lower[j, j]
+        out[j] = value * lower[j, j]

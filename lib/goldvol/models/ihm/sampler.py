@@ -10,7 +10,7 @@ from numba import njit
 from numpy.random import Generator
 
 from goldvol.models.base import Floats
-from goldvol.models.ihm import paths, regressions, transitions
+from goldvol.models.ihm import paths, regressions, transitions, vectors
 from goldvol.models.ihm.priors import PriorValues
 
 CANDIDATE_WEIGHT = 0.01
@@ -18,10 +18,13 @@ STARTING_REGIMES = 8
 
 
 class Sample(NamedTuple):
-    """A standardised regression, laid out for the sampler. With `common`, only the variance switches."""
+    """A standardised regression, laid out for the sampler. With `common`, only the variance switches.
 
-    columns: Floats
-    y: Floats
+    `columns` and `y` serve the filter, in single precision. The regressions use `running`, in double.
+    """
+
+    columns: np.ndarray
+    y: np.ndarray
     running: Floats
     common: bool
 
@@ -101,7 +104,9 @@ def sweep(rng: Generator, sample: Sample, state: State, priors: PriorValues, thr
 def prepare(x: Floats, y: Floats, *, common: bool) -> Sample:
     """Lay out a regression whose first regressor is the constant."""
     x, y = np.array(x, dtype=float, order="C"), np.array(y, dtype=float)
-    return Sample(x.T.copy(), y, regressions.running_moments(x, y), common)
+    return Sample(
+        x.T.astype(np.float32, order="C"), y.astype(np.float32), regressions.running_moments(x, y), common
+    )
 
 
 def cold_start(rng: Generator, sample: Sample, priors: PriorValues, regimes: int = STARTING_REGIMES) -> State:
@@ -182,5 +187,5 @@ def _compile(steps_digest: str) -> Callable[..., tuple[State, Draws]]:
 
 
 _sweep = njit(inline="always")(sweep)
-_sources = "".join(inspect.getsource(module) for module in (paths, regressions, transitions))
+_sources = "".join(inspect.getsource(module) for module in (paths, regressions, transitions, vectors))
 _run = _compile(hashlib.sha256(_sources.encode()).hexdigest())

@@ -8,15 +8,13 @@ The steps integrate the matrix out and use the auxiliary counts of the Chinese r
 import math
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from goldvol.models.base import Floats
+from goldvol.models.ihm.paths import fast_exp, step
 
-# Smaller probabilities are raised to this. It keeps products out of the slow subnormal range.
-NEGLIGIBLE = 1e-80
-
-step = njit(cache=True, error_model="numpy")
+# Added to every probability. It keeps products in single precision out of the slow subnormal range.
+NEGLIGIBLE = 1e-15
 
 
 @step
@@ -24,7 +22,7 @@ def count_transitions(regimes: np.ndarray, used: int) -> np.ndarray:
     """How often regime j is followed by regime k."""
     counts = np.zeros((used, used), np.int64)
     for t in range(1, len(regimes)):
-        counts[regimes[t - 1], regimes[t]] += 1
+        counts[np.uint64(regimes[t - 1]), np.uint64(regimes[t])] += 1
     return counts
 
 
@@ -43,12 +41,11 @@ def draw_tables(
         for k in range(len(counts)):
             shared = concentration * (1 - stickiness) * weights[k]
             mass = shared + concentration * stickiness if j == k else shared
-            for earlier in range(counts[j, k]):
-                choice = rng.random() * (mass + earlier)
-                if choice <= shared:
+            for _ in range(_count_tables(rng, counts[j, k], mass) if counts[j, k] else 0):
+                if j != k or rng.random() * mass <= shared:
                     votes[k] += 1
                     voting += 1
-                elif choice <= mass:
+                else:
                     sticky += 1
     votes[first] += 1
     return votes, sticky, voting
@@ -80,12 +77,10 @@ def draw_top_concentration(
     rng: Generator, votes: np.ndarray, top_concentration: float, room: int, prior: tuple[float, float]
 ) -> float:
     """eta given the votes, by the same device one level up. It is exact for the truncated process."""
-    mass = top_concentration / room
     shape, total = prior[0], 0.0
     for count in votes:
         total += count
-        for earlier in range(count):
-            shape += rng.random() * (mass + earlier) <= mass
+        shape += _count_tables(rng, count, top_concentration / room)
     return rng.standard_gamma(shape) / (prior[1] - _log_beta_draw(rng, top_concentration, total))
 
 
@@ -153,17 +148,48 @@ def draw_transitions(
 
 
 @step
+def _count_tables(rng: Generator, customers: int, mass: float) -> int:
+    """A customer who has n before it opens a table with probability mass / (mass + n)."""
+    if customers <= 1:
+        return customers
+    tables, none_opened, uniform = 1, 1.0, rng.random()
+    for earlier in range(1, customers):
+        # As in `sample_backwards`, one uniform number serves until the next table is opened.
+        none_opened *= earlier / (mass + earlier)
+        if none_opened < uniform:
+            tables, none_opened, uniform = tables + 1, 1.0, rng.random()
+    return tables
+
+
+@step
 def _dirichlet_in_place(rng: Generator, values: Floats) -> None:
+    """Replace shapes by normalised gamma variables. Most shapes are tiny, and for those NumPy is slow.
+
+    A shape below one is drawn by rejection, from the envelope x^(shape - 1) up to one and exp(-x) beyond.
+    """
     total = 0.0
     for k in range(len(values)):
-        values[k] = rng.standard_gamma(values[k]) + NEGLIGIBLE
-        total += values[k]
+        shape, x = values[k], 0.0
+        while shape < 1:
+            level, exponential = rng.random() * (1 + shape * (1 / math.e)), rng.standard_exponential()
+            if level <= 1:
+                x = np.float64(fast_exp(-exponential / shape))
+                if level <= 1 - x or level <= math.exp(-x):
+                    break
+            else:
+                x = 1 + exponential
+                if level <= 1 + shape / math.e * x ** (shape - 1):
+                    break
+        else:
+            x = rng.standard_gamma(shape)
+        values[k] = x
+        total += x
     for k in range(len(values)):
-        values[k] /= total
+        values[k] = values[k] * (1 / total) + NEGLIGIBLE
 
 
 @step
 def _log_beta_draw(rng: Generator, a: float, b: float) -> float:
     """The log of a beta variable, which stays finite when `a` is so small that the variable underflows."""
-    log_gamma = math.log(rng.standard_gamma(a + 1)) + math.log(1 - rng.random()) / a
+    log_gamma = math.log(rng.standard_gamma(a + 1)) - rng.standard_exponential() / a
     return log_gamma - math.log(math.exp(log_gamma) + rng.standard_gamma(b))
