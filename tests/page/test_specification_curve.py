@@ -14,10 +14,11 @@ from goldvol.studies.common.robustness import Curve
 
 
 def test_each_estimate_stands_above_its_own_choices():
-    effect = np.array([3.0, -2.0, 0.5])
+    effect = np.array([3.0, -9.0, 0.5])
     table = pd.DataFrame(
         {
             "Window": ["long", "short", "long"],
+            "Lags": ["few", "few", "many"],
             "Fixed": "same",
             "effect": effect,
             "lower": effect - 1,
@@ -27,11 +28,13 @@ def test_each_estimate_stands_above_its_own_choices():
     fig = specification_curves([Curve("Paper", "Claim", "Title", "Unit", table)])
     above, below = fig.axes
     points = above.collections[1]
-    assert points.get_offsets().tolist() == [[0, -2], [1, 0.5], [2, 3]]
+    assert points.get_offsets().tolist() == [[0, -9], [1, 0.5], [2, 3]]
     colours = [to_hex(colour).upper() for colour in points.get_facecolors()]
     assert colours == [CONTRADICTS, UNDECIDED, SUPPORTS]
     assert above.lines[0].get_xydata().tolist() == [[2, 3]]
-    assert [label.get_text() for label in below.get_yticklabels()] == ["long", "short"]
+    # The window moves the effect by 12, and the lags by less than a quarter of that.
+    assert [label.get_text() for label in below.get_yticklabels()] == ["Window: long", "Window: short"]
+    assert [text.get_text() for text in below.texts] == ["1.8", "−9.0", "Median"]
     assert [[segment[0, 0] for segment in row.get_segments()] for row in below.collections] == [[1, 2], [0]]
     plt.close(fig)
 

@@ -1,4 +1,5 @@
 import math
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from goldvol.studies.common.robustness import Curve, designs, gain, gold_periods
 from goldvol.studies.lu_geng import design as lu_geng
 from goldvol.studies.lu_geng import robustness as robustness_lu_geng
 from goldvol.studies.luo import design as luo
+from goldvol.studies.luo import forecasts as luo_forecasts
 from goldvol.studies.luo import robustness as robustness_luo
 
 SETTINGS = Settings("quick", runner=Runner())
@@ -78,14 +80,28 @@ def test_gain_covers_the_true_gain_about_as_often_as_it_should():
     assert 180 <= covered <= 197
 
 
+def test_influence_compares_only_specifications_that_differ_in_one_choice():
+    # b is "q" only where a is "y", so the medians by b would credit it with the effect of a.
+    rows = [("x", "p", None, 0.0), ("y", "p", None, 10.0), ("y", "q", "r", 11.0), ("y", "q", "s", 15.0)]
+    table = pd.DataFrame(rows, columns=[*"abc", "effect"]).assign(fixed="same", lower=0.0, upper=0.0)
+    curve = Curve("", "", "", "", table)
+    assert list(curve.influence().items()) == [("a", 10), ("c", 4), ("b", 1)]
+    assert curve.moving_choices() == ["a", "c"]
+
+
+def test_at_most_three_choices_of_an_additive_effect_are_shown_and_the_largest_first():
+    slopes = {"a": 3.0, "b": -5.0, "c": 2.0, "d": 4.0}
+    table = pd.DataFrame(product([0, 1], repeat=4), columns=list(slopes))
+    curve = Curve("", "", "", "", table.assign(effect=table @ pd.Series(slopes), lower=0.0, upper=0.0))
+    assert curve.influence().to_dict() == {name: abs(slope) for name, slope in slopes.items()}
+    assert curve.moving_choices() == ["b", "d", "a"]
+
+
 def test_retransformations_match_the_packages_two_forecasts():
     made = walk_forward(load("gold").loc["2015"], {"har": Har()}, window=200, refit_every=100)
-    for half, expected in zip(
-        robustness.RETRANSFORMATIONS.values(), (plain_forecasts(made), made), strict=True
-    ):
-        pd.testing.assert_frame_equal(
-            losses_by_model(made, "qlike", half_variance=half), daily_losses(expected)
-        )
+    forms = robustness.forms(made, (1,))
+    for (_, _, form), expected in zip(forms, (plain_forecasts(made), made), strict=True):
+        pd.testing.assert_frame_equal(losses_by_model(form, "qlike"), daily_losses(expected))
     with pytest.raises(InputError, match="qlike or mse"):
         losses_by_model(made, "mae")
 
@@ -133,22 +149,31 @@ def test_daily_likelihoods_add_up_to_the_fits_own():
     np.testing.assert_allclose(robustness_abounoori_zabol.daily_likelihoods(daily).sum(), totals)
 
 
-def test_abounoori_zabol_curves_agree_with_their_tables(monkeypatch):
-    monkeypatch.setattr(robustness_abounoori_zabol, "refit_intervals", lambda settings: {"GARCH": 100})
-    for name in ("FIT_CHOICES", "FORECAST_CHOICES"):
-        monkeypatch.setattr(
-            robustness_abounoori_zabol, name, only_first(getattr(robustness_abounoori_zabol, name))
-        )
-    curves = robustness_abounoori_zabol.curves(SETTINGS)
+def test_abounoori_zabol_curves_agree_with_their_tables(monkeypatch, tmp_path):
+    monkeypatch.setattr(robustness, "refit_intervals", lambda settings: {"GARCH": 200})
+    for name, kept in (("FIT_CHOICES", []), ("FORECAST_CHOICES", ["15 minutes"])):
+        choices = only_first(getattr(robustness_abounoori_zabol, name), Returns=kept)
+        monkeypatch.setattr(robustness_abounoori_zabol, name, choices)
+    settings = Settings("standard", runner=Runner(cache=tmp_path))
+    curves = robustness_abounoori_zabol.curves(settings)
     fitted = abounoori_zabol.likelihoods(abounoori_zabol.sample()).set_index("model")
     lead = (fitted["loglik"]["RV-GARCH"] - fitted["loglik"]["GARCH"]) / fitted["days"]["GARCH"]
-    assert curves["garch_fit"].table["effect"].iloc[0] == pytest.approx(100 * lead)
-    monkeypatch.setattr(abounoori_zabol, "refit_interval", lambda settings: 100)
-    assert robustness_abounoori_zabol.unthinned_gain(SETTINGS) == pytest.approx(
-        curves["garch_forecast"].median
-    )
-    rv, bv = 1 - curves["garch_forecast"].table.query("Against == 'GARCH'")["effect"] / 100
-    assert curves["bipower"].table["effect"].item() == pytest.approx(100 * (1 - bv / rv))
+    assert curves["garch_fit"].nearest["effect"] == pytest.approx(100 * lead)
+    # At 15 minutes the curve borrows its rivals' forecasts from the five-minute table. These do not.
+    mean = daily_losses(
+        abounoori_zabol.forecasts(abounoori_zabol.sample("gold_15min"), settings, refit_every=200)
+    ).mean()
+    coarse = {
+        name: curves[name].where({"Returns": "15 minutes"}).nearest["effect"] for name in list(curves)[1:]
+    }
+    assert coarse["garch_forecast"] == pytest.approx(100 * (1 - mean["RV-GARCH"] / mean["GARCH"]))
+    assert coarse["bipower"] == pytest.approx(100 * (1 - mean["BV-GARCH"] / mean["RV-GARCH"]))
+
+
+@pytest.mark.parametrize("profile", ["quick", "standard", "paper"])
+def test_the_garch_curve_refits_as_often_as_the_papers_table(profile):
+    settings = Settings(profile, runner=Runner())
+    assert robustness.refit_intervals(settings)["GARCH"] == abounoori_zabol.refit_interval(settings)
 
 
 @pytest.fixture
@@ -161,13 +186,15 @@ def requests(monkeypatch):
         keys = {
             "model": named,
             "horizon": np.ravel(horizon),
-            "origin": daily.loc[options["start"] :].index[:90],
+            "origin": daily.index[-90:],
         }
         rows = pd.MultiIndex.from_product(keys.values(), names=keys).to_frame(index=False)
-        return rows.assign(realized=1.0, forecast=1.0, log_mean=rng.random(len(rows)), log_variance=0.1)
+        return rows.assign(
+            realized=1.0, log_mean=rng.random(len(rows)), log_variance=0.1, protocol="real-time"
+        )
 
     monkeypatch.setattr(robustness_luo, "forecasts", forecasts)
-    monkeypatch.setattr(robustness_luo, "RETRANSFORMATIONS", {"exp(m)": 0.0})
+    monkeypatch.setattr(robustness, "RETRANSFORMATIONS", {"exp(m)": 0.0})
     monkeypatch.setattr(robustness_luo, "bootstrap_draws", lambda settings: 2)
     return asked
 
@@ -181,18 +208,40 @@ def assert_all_differ(requests):
 
 
 def test_each_regime_design_changes_something_and_none_reaches_later_wti(requests):
-    table = robustness_luo.regime_curves(STANDARD)["regimes_day"].table
+    curves = robustness_luo.regime_curves(STANDARD, reading=luo.MATCHING)
     assert_all_differ(requests)
-    for market, (daily, _, _, options) in zip(table["Market"], requests, strict=True):
-        assert options["protocol"] == "real-time"
+    direct = [request for request in requests if not request[1]["HAR-M1"].iterated]
+    for market, (daily, *_) in zip(curves["regimes_day"].table["Market"], direct, strict=True):
         assert market == "Gold" or daily.index[-1] <= pd.Timestamp(luo.END)
+    assert set(curves["regimes_iterated"].table["Horizon"]) == {"week", "month"}
+
+
+def test_the_unchanged_design_is_the_run_of_the_papers_tables_and_scores_real_time_only(
+    monkeypatch, tmp_path
+):
+    monkeypatch.setattr(luo, "MARKETS", {"gold": "Gold"})
+    periods = {"paper's": {"start": "2015-06-01", "end": "2016-12-31"}}
+    monkeypatch.setattr(robustness_luo, "CHOICES", {**robustness_luo.CHOICES, "Period": periods})
+    settings = Settings("quick", runner=Runner(cache=tmp_path))
+    curves = robustness_luo.regime_curves(settings, reading=luo.MATCHING)
+    stored = set(tmp_path.rglob("*"))
+    daily = luo.sample("gold", reading=luo.MATCHING, **periods["paper's"])
+    named = luo_forecasts.models("gold", settings, sets=("M1",), variants=("HAR", "IHM-HAR"))
+    made = luo_forecasts.forecasts(daily, named, settings)
+    assert set(tmp_path.rglob("*")) == stored
+    mean = daily_losses(made.query("horizon == 5 and protocol == 'real-time'")).mean()
+    assert curves["regimes_far"].nearest["effect"] == pytest.approx(
+        100 * (1 - mean["IHM-HAR-M1"] / mean["HAR-M1"])
+    )
 
 
 def test_each_ratio_design_changes_something_and_none_reaches_later_wti(requests):
-    table = robustness_luo.ratio_curves(STANDARD)["own_ratios"].table
+    table = robustness_luo.ratio_curves(STANDARD, reading=luo.MATCHING)["own_ratios"].table
     assert_all_differ(requests)
-    for market, (daily, *_) in zip(table["Market"], requests, strict=True):
-        assert market == "Gold" or daily.index[-1] <= pd.Timestamp(luo.END)
+    assert table["Reading"].iloc[0] == luo.MATCHING
+    for row, (daily, *_) in zip(table.itertuples(), requests, strict=True):
+        assert row.Market == "Gold" or daily.index[-1] <= pd.Timestamp(luo.END)
+        assert daily["rv"].equals(daily["medrv"]) == (row.Reading == luo.MATCHING)
 
 
 @pytest.mark.parametrize(

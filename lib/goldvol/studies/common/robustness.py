@@ -1,6 +1,6 @@
 """Specification curves: one claim, estimated under each defensible choice, and the rule that judges it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
@@ -16,18 +16,16 @@ from goldvol.evaluation.losses import LOSSES
 
 # Each choice maps its labels to what they mean in code. The first label is the one closest to the paper.
 Choices = Mapping[str, Mapping[str, Any]]
+Row = dict[str, Any]
 
 ESTIMATES = ["effect", "lower", "upper"]
-CRITICAL_VALUE = float(ndtri(0.975))
 AGREEING_PERCENT, SIGNIFICANT_PERCENT, FAILING_PERCENT = 90, 50, 50
+MOST_SHOWN, LEAST_INFLUENCE = 3, 0.25
 RETRANSFORMATIONS = {"exp(m)": 0.0, "exp(m + s²/2)": 0.5}
-ROBUST_LOSSES = ("qlike", "mse")
-GOLD_TABLES = {
-    "5 minutes": "gold",
-    "1 minute": "gold_1min",
-    "15 minutes": "gold_15min",
-    "5 minutes, UTC days": "gold_utc",
-}
+HORIZONS = ("day", "week", "month")
+GAIN = "Fall in {loss} (%)"
+UTC_DAYS = "5 minutes, UTC days"
+GOLD_TABLES = {"5 minutes": "gold", "1 minute": "gold_1min", "15 minutes": "gold_15min", UTC_DAYS: "gold_utc"}
 FIRST_COARSE_DAY = pd.Timestamp("2020-08-01")
 
 
@@ -35,13 +33,9 @@ FIRST_COARSE_DAY = pd.Timestamp("2020-08-01")
 class Curve:
     """A claim that an effect exceeds `threshold`, and its estimate under each specification.
 
-    Attributes
-    ----------
-    title, measure
-        A short name for the claim, and the unit of its effect.
-    table
-        One column of labels for each choice, empty where a choice does not apply, then `effect` and its
-        95% interval, `lower` to `upper`. The first row is the specification closest to the paper's.
+    `title` is a short name for the claim, and `measure` the unit of its effect. `table` has a column of
+    labels for each choice, empty where it does not apply, then `effect` and its 95% interval, `lower` to
+    `upper`. Its first row is the specification closest to the paper's.
     """
 
     paper: str
@@ -50,10 +44,6 @@ class Curve:
     measure: str
     table: pd.DataFrame
     threshold: float = 0.0
-
-    @property
-    def choices(self) -> list[str]:
-        return [name for name in self.table if name not in ESTIMATES]
 
     @property
     def nearest(self) -> pd.Series:
@@ -81,11 +71,24 @@ class Curve:
 
     @property
     def verdict(self) -> str:
-        if self.agreeing < FAILING_PERCENT:
-            return "fails"
         if self.agreeing < AGREEING_PERCENT:
-            return "depends"
+            return "fails" if self.agreeing < FAILING_PERCENT else "depends"
         return "sign only" if self.significant < SIGNIFICANT_PERCENT else "survives"
+
+    def influence(self) -> pd.Series:
+        """For each choice, the median range of the effects that differ in it alone. The largest is first."""
+        labels = self.table.drop(columns=ESTIMATES)
+        labels = labels.fillna(labels.bfill().iloc[0]).assign(everywhere=0)
+        ranges = {}
+        for choice in labels.columns[labels.nunique() > 1]:
+            alike = self.table["effect"].groupby([labels[other] for other in labels if other != choice])
+            ranges[choice] = (alike.max() - alike.min())[alike.size() > 1].median()
+        return pd.Series(ranges, dtype=float, name=self.measure).sort_values(ascending=False)
+
+    def moving_choices(self) -> list[str]:
+        """The three most influential choices, less any with under a quarter of the first one's influence."""
+        influence = self.influence()
+        return list(influence.index[influence >= LEAST_INFLUENCE * influence.max()][:MOST_SHOWN])
 
     def where(self, labels: Mapping[str, str]) -> "Curve":
         """The part of the curve that makes the given choices."""
@@ -102,6 +105,20 @@ class Curve:
         return float((effects - effects.iloc[0]).abs().max())
 
 
+def collect(
+    paper: str, claims: Mapping[str, tuple[str, str, str]], rows: Mapping[str, list[Row]], loss: str = ""
+) -> dict[str, Curve]:
+    """A curve for each of the `claims` that has `rows`. Rows with the same labels count once."""
+    found = {}
+    for name, (claim, title, measure) in claims.items():
+        if name in rows:
+            table = pd.DataFrame(rows[name])
+            choices = table.drop(columns=ESTIMATES).dropna(axis=1, how="all").columns.tolist()
+            table = table.drop_duplicates(choices, ignore_index=True)[[*choices, *ESTIMATES]]
+            found[name] = Curve(paper, claim, title, measure.format(loss=loss.upper()), table)
+    return found
+
+
 def all_specifications(curves: Mapping[str, Curve]) -> pd.DataFrame:
     """Every row of every curve in one table."""
     table = pd.concat({name: curve.table for name, curve in curves.items()}, names=["curve"])
@@ -110,59 +127,45 @@ def all_specifications(curves: Mapping[str, Curve]) -> pd.DataFrame:
 
 def verdicts(curves: Mapping[str, Curve]) -> pd.DataFrame:
     """One row for each curve: its size, median effect, percentages and verdict."""
-    rows = {
-        name: {
-            "paper": curve.paper,
-            "claim": curve.claim,
-            "measure": curve.measure,
-            "specifications": len(curve.table),
-            "median": curve.median,
-            "agreeing": curve.agreeing,
-            "significant": curve.significant,
-            "contradicting": curve.contradicting,
-            "verdict": curve.verdict,
-        }
-        for name, curve in curves.items()
-    }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("curve")
+    columns = ["paper", "claim", "measure", "median", "agreeing", "significant", "contradicting", "verdict"]
+    rows = [[getattr(curve, name) for name in columns] for curve in curves.values()]
+    table = pd.DataFrame(rows, pd.Index(curves, name="curve"), columns)
+    table.insert(3, "specifications", [len(curve.table) for curve in curves.values()])
+    return table
 
 
-def designs(choices: Choices, *, crossed: bool) -> Iterator[tuple[dict[str, str], dict[str, Any]]]:
-    """The labels and the values of each design, the paper's first.
+def designs(
+    choices: Choices, *, crossed: bool, settings: Settings | None = None
+) -> Iterator[tuple[Row, Row]]:
+    """The labels and values of each design, the paper's first: all if `crossed`, else one change at a time.
 
-    With `crossed`, every combination; without, those that change at most one of the paper's choices.
+    Designs that need new forecasts pass their `settings`. Only the ``paper`` profile then crosses them,
+    and the ``quick`` one changes nothing but the period.
     """
-    for places in product(*(range(len(options)) for options in choices.values())):
-        if crossed or np.count_nonzero(places) <= 1:
-            labels = {name: list(choices[name])[place] for name, place in zip(choices, places, strict=True)}
+    profile = settings.profile if settings else "paper"
+    for picked in product(*choices.values()):
+        labels = dict(zip(choices, picked, strict=True))
+        changed = changes(choices, labels)
+        affordable = (crossed and profile == "paper") or len(changed) <= 1
+        if affordable and (profile != "quick" or changed <= {"Period"}):
             yield labels, {name: choices[name][label] for name, label in labels.items()}
 
 
-def crosses_choices(settings: Settings) -> bool:
-    """Whether the choices that need new forecasts are combined, or changed one at a time."""
-    return settings.choose(quick=False, standard=False, paper=True)
+def changes(choices: Choices, labels: Row) -> set[str]:
+    """The choices in which `labels` depart from the paper's."""
+    return {name for name, options in choices.items() if labels[name] != next(iter(options))}
 
 
-def affordable(choices: Choices, settings: Settings) -> Choices:
-    """The choices that need new forecasts. The ``quick`` profile changes only the period."""
-    if settings.profile != "quick":
-        return choices
-    return {
-        name: options if name == "Period" else dict([next(iter(options.items()))])
-        for name, options in choices.items()
-    }
+def windows(days: int) -> dict[str, Row]:
+    """The choice of window, as options of `walk_forward`."""
+    rolling = {f"{length} days": {"window": length} for length in (days, days // 2)}
+    return {**rolling, "expanding": {"window": days, "expanding": True}}
 
 
 def refit_intervals(settings: Settings) -> dict[str, int]:
-    """The days between refits of each family of models.
-
-    An interval above a week saves nothing for IHM, whose forecasts must filter every day since the fit.
-    """
-    return settings.choose(
-        quick={"HAR": 10, "GARCH": 63, "IHM": 5},
-        standard={"HAR": 5, "GARCH": 22, "IHM": 5},
-        paper={"HAR": 1, "GARCH": 1, "IHM": 1},
-    )
+    """The days between refits. Rarer ones save nothing for IHM, which must filter every day since its fit."""
+    har, garch, ihm = settings.choose(quick=(10, 20, 5), standard=(5, 1, 5), paper=(1, 1, 1))
+    return {"HAR": har, "GARCH": garch, "IHM": ihm}
 
 
 def gold_periods(label: str, daily: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -171,50 +174,37 @@ def gold_periods(label: str, daily: pd.DataFrame) -> Iterator[tuple[str, pd.Data
     One-minute prices end with 2019, so such a sample can only be the last of the three.
     """
     last = daily.index[-1]
-    if last < pd.Timestamp("2019-12-31"):
-        yield label, daily
-        return
-    if last.year >= 2020:
+    if last != pd.Timestamp("2019-12-31"):
         yield label, daily
     if last >= FIRST_COARSE_DAY:
         yield f"{label}, no 15-minute days", daily[daily.index < FIRST_COARSE_DAY]
-    yield f"{label}, no 2020", daily.loc[:"2019"]
+    if last >= pd.Timestamp("2019-12-31"):
+        yield f"{label}, no 2020", daily.loc[:"2019"]
 
 
-def specifications(rows: Iterable[Mapping[str, Any]], *, irrelevant: Iterable[str] = ()) -> pd.DataFrame:
-    """A curve's table. Rows that differ only in an `irrelevant` choice count once, under its first label."""
-    table = pd.DataFrame(rows).drop(columns=list(irrelevant))
-    choices = table.columns.drop(ESTIMATES).tolist()
-    return table.drop_duplicates(choices, ignore_index=True)[[*choices, *ESTIMATES]]
+def forms(made: pd.DataFrame, horizons: tuple[int, ...]) -> Iterator[tuple[Row, int, pd.DataFrame]]:
+    """Log models' forecasts at each horizon and under each retransformation, with the labels of both."""
+    for (horizon, rows), (form, share) in product(made.groupby("horizon"), RETRANSFORMATIONS.items()):
+        labels = {"Horizon": HORIZONS[horizons.index(horizon)], "Forecast": form}
+        yield labels, horizon, rows.assign(forecast=np.exp(rows["log_mean"] + share * rows["log_variance"]))
 
 
-def losses_by_model(made: pd.DataFrame, loss: str, *, half_variance: float | None = None) -> pd.DataFrame:
-    """Daily losses of one horizon's forecasts. Log models forecast ``exp(m + half_variance * s²)``."""
-    if loss not in ROBUST_LOSSES:
-        raise InputError(f"loss must be {' or '.join(ROBUST_LOSSES)}; it is {loss!r}.")
-    made = made.dropna(subset="realized")
-    forecast = made["forecast"]
-    if half_variance is not None:
-        forecast = np.exp(made["log_mean"] + half_variance * made["log_variance"])
-    made = made.assign(loss=LOSSES[loss](made["realized"], forecast))
-    return made.pivot(index="origin", columns="model", values="loss")
+def losses_by_model(made: pd.DataFrame, loss: str) -> pd.DataFrame:
+    """Daily losses of one horizon's forecasts, by one of the two losses that a noisy target does not bias."""
+    if loss not in ("qlike", "mse"):
+        raise InputError(f"loss must be qlike or mse; it is {loss!r}.")
+    made = made.assign(loss=LOSSES[loss](made["realized"], made["forecast"]))
+    return made.pivot(index="origin", columns="model", values="loss").dropna()
 
 
-def gain(losses: pd.DataFrame, model: str, benchmark: str, horizon: int = 1) -> dict[str, float]:
-    """How much lower the mean loss of `model` is than that of `benchmark`, in percent of the latter.
-
-    The interval is the Diebold-Mariano one on the same scale: it excludes zero when that test rejects.
-    """
-    test = diebold_mariano(losses[benchmark], losses[model], horizon=horizon)
+def gain(losses: pd.DataFrame, model: str, benchmark: str, horizon: int = 1) -> Row:
+    """The percentage by which `model` lowers the mean loss, with the Diebold-Mariano interval."""
+    test = diebold_mariano(losses[benchmark].to_numpy(), losses[model].to_numpy(), horizon=horizon)
     scale = 100 / losses[benchmark].mean()
     return estimate(scale * test.difference, scale * test.standard_error)
 
 
-def estimate(effect: float, standard_error: float) -> dict[str, float]:
+def estimate(effect: float, standard_error: float) -> Row:
     """An effect with its 95% normal interval."""
-    margin = CRITICAL_VALUE * standard_error
+    margin = float(ndtri(0.975)) * standard_error
     return {"effect": effect, "lower": effect - margin, "upper": effect + margin}
-
-
-def gain_label(loss: str) -> str:
-    return f"Fall in {loss.upper()} (%)"
