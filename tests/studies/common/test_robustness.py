@@ -245,7 +245,7 @@ def test_each_ratio_design_changes_something_and_none_reaches_later_wti(requests
 
 
 @pytest.mark.parametrize(
-    ("profile", "designs_of_gold", "refit"), [("quick", 2, 10), ("standard", 3, 5), ("paper", 4, 1)]
+    ("profile", "designs_of_gold", "refit"), [("quick", 2, 10), ("standard", 4, 5), ("paper", 8, 1)]
 )
 def test_only_the_paper_profile_combines_choices_and_refits_daily(
     requests, monkeypatch, profile, designs_of_gold, refit
