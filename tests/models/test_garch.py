@@ -5,6 +5,7 @@ from arch import arch_model
 
 from goldvol.errors import FitError, InputError
 from goldvol.files.shipped import load
+from goldvol.models import optimiser
 from goldvol.models.garch import Garch
 from goldvol.models.realized_process import RealizedGarchProcess
 
@@ -102,7 +103,8 @@ def test_bad_input_is_refused(daily):
         Garch().fit(daily.iloc[:13])
 
 
-def test_a_likelihood_without_a_peak_is_a_fit_error(daily, monkeypatch):
-    monkeypatch.setattr("goldvol.models.garch.TOLERANCE", 0.0)
+def test_an_optimiser_that_stops_short_is_a_fit_error(daily, monkeypatch):
+    monkeypatch.setattr(optimiser, "MOST_STEPS", 1)
+    monkeypatch.setattr("goldvol.models.garch.climb", optimiser.climb.py_func)
     with pytest.raises(FitError, match="no maximum"):
         Garch().fit(daily)

@@ -51,6 +51,11 @@ def test_scipy_cannot_improve_on_a_peak_inside_or_on_the_restrictions():
     assert flags == {True, False}
 
 
+def test_a_peak_in_a_corner_of_the_restrictions_is_kept():
+    window = load("gold_utc").loc["2012-04":].iloc[905:1405]
+    assert RealizedGarch().fit(window).flag == "at bound: beta, gamma, persistence"
+
+
 def joint(fit, theta):
     terms, gradient = fit._likelihoods(theta)
     return terms.sum(), gradient

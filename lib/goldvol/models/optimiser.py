@@ -31,7 +31,7 @@ def climb(
         cost, slope = _cost(kind, starts[row], sample, backcast)
         if cost < value:
             theta, value, gradient = starts[row], cost, slope
-    inverse, fine = np.diag(free), 0.0
+    inverse, fine, afresh = np.diag(free), 0.0, True
     slack, normals = _restrictions(theta, limits)
     for _ in range(MOST_STEPS):
         prices = _prices(normals @ inverse @ normals.T, slack - normals @ (inverse @ gradient))
@@ -43,8 +43,11 @@ def climb(
         if feasible and max(abs(gradient @ step) + prices[-1] * abs(slack[-1]), excess) < tolerance:
             return value, theta.copy()
         if not (feasible and descent < 0):
-            # Rounding has spoilt the curvature learnt so far.
-            inverse, fine = np.diag(free), 0.0
+            if afresh:
+                # Not even the gradient leads down: this is a corner of the restrictions.
+                return value if feasible and excess < 1e-8 else math.inf, theta.copy()
+            # Rounding may have spoilt the curvature learnt so far.
+            inverse, fine, afresh = np.diag(free), 0.0, True
             continue
         length, old_value = 1.0, value
         for cut in range(MOST_CUTS + 1):
@@ -55,7 +58,7 @@ def climb(
             if change <= length * descent / 10 or cut == MOST_CUTS:
                 break
             length *= max(length * descent / (2 * (length * descent - change)), 0.1)
-        theta = trial
+        theta, afresh = trial, False
         if not math.isfinite(value):
             break
         if abs(value - old_value) < tolerance and -slack[-1] < tolerance:
