@@ -4,11 +4,15 @@
 # Each claim of the three papers has a criterion with several cases, such as one for each horizon. The claim is **reproduced** if all
 # of them hold, **partly** reproduced if at least half do, and **not reproduced** otherwise. Code gives the verdicts at every build.
 #
+# Where a claim says that one forecast beats another, one case asks for the right sign and another for significance. *Partly* then means
+# "the right sign, but it could be chance". Where a claim says that something is absent, *reproduced* means that a test does not find it,
+# which is weaker than proof.
+#
 # Our prices are not the authors', so three kinds of miss are kept apart:
 #
 # - *our data differ*: a number that describes the sample is off, which says nothing against a conclusion;
 # - *another size*: the conclusion holds, with an effect more than 10% from the published one;
-# - *the conclusion fails*, in some cases or in all.
+# - *the conclusion fails*, in most cases or in all.
 #
 # [Notation and terms](reference/notation.md) explains the models' names.
 
@@ -41,7 +45,7 @@ table(counts.rename(columns=str.capitalize).rename_axis("Paper"), "scorecard_cou
 
 def described(claim):
     in_part = claim.differs == "conclusion" and claim.verdict == PARTLY
-    miss = f": {MISSES[claim.differs]}{' in part' * in_part}" if claim.differs else ""
+    miss = f": {MISSES[claim.differs]}" if claim.differs and not in_part else ""
     ours = f" *Ours:* {plain(claim.replicated)}." if claim.replicated else ""
     link = f" [Evidence](#{claim.evidence})" if pd.notna(claim.evidence) else ""
     return {
