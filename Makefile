@@ -9,10 +9,13 @@ BIN := $(VENV)/bin
 endif
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: book test lab
+.PHONY: book pdf test lab
 
 book: $(VENV)/installed
 	$(BIN)/python -m goldvol build $(ARGS)
+
+pdf: $(VENV)/installed-pdf
+	$(BIN)/python -m goldvol build --pdf $(ARGS)
 
 test: $(VENV)/installed
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(ARGS)
@@ -26,6 +29,11 @@ $(VENV)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	@echo "Installing the pinned packages. This takes a few minutes, once."
 	$(INSTALL) ".[test]"
+	$(PYTHON) -c "open('$@', 'w').close()"
+
+$(VENV)/installed-pdf: $(VENV)/installed
+	$(INSTALL) ".[pdf]"
+	$(BIN)/python -c "import shutil, sys; sys.exit(not shutil.which('chromium'))" || $(BIN)/python -m playwright install chromium
 	$(PYTHON) -c "open('$@', 'w').close()"
 
 $(VENV)/installed-lab: $(VENV)/installed

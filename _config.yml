@@ -2,6 +2,12 @@
 title: Forecasting gold and oil volatility
 author: the goldvol authors
 copyright: "2026"
+
+# Once the project is on GitHub, put its address here, as in https://github.com/OWNER/goldvol. Notebooks then
+# install from it, and each chapter links to Colab. The links have not been tried.
+repository:
+  url: ""
+
 only_build_toc_files: false
 
 execute:

@@ -16,6 +16,8 @@ concurrency:
 jobs:
   build:
     runs-on: ubuntu-latest
+    permissions:
+      contents: write
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -23,7 +25,15 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: constraints.txt
-      - run: make book
+      - run: make pdf
+      # Colab opens notebooks from a repository, so the executed ones get a branch of their own.
+      - name: Replace the branch "notebooks"
+        env:
+          GIT_INDEX_FILE: ${{ runner.temp }}/notebooks.index
+        run: |
+          git --work-tree=_build/notebooks add --all --force
+          commit=$(git -c user.name="The goldvol authors" -c user.email= commit-tree "$(git write-tree)" -m "Publish the notebooks")
+          git push --force origin "$commit:refs/heads/notebooks"
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html

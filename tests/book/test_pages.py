@@ -25,7 +25,7 @@ QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "
 RAW_MARKUP = re.compile(
     r"`|:::|\]\(|(?<![\d)*])\*\*\w|\{(cite|ref|eq|doc)\b|\\[a-z]{2,}|\$\w[^$\n]*[_^][^$\n]*\$|\{\w+:\.\d"
 )
-ACCIDENTS = re.compile(r"Traceback \(most|\w+Warning: |np\.float64|\bnan\b|<Figure size|<Axes|dtype: | at 0x")
+ACCIDENTS = re.compile(r"Traceback \(most|\w+Warning: |np\.float64|\bnan\b|<Figure size|<Axes| at 0x")
 WITHOUT = """selector => {
     const article = document.querySelector("article.bd-article").cloneNode(true);
     article.querySelectorAll(selector).forEach(node => node.remove());

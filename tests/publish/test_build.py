@@ -8,6 +8,7 @@ import pytest
 from goldvol.errors import GoldvolError, InputError
 from goldvol.files import locations
 from goldvol.publish.build import build
+from goldvol.publish.myst import page_name
 from goldvol.publish.notebooks import choose_chapters, copy_notebooks
 
 TOC = "format: jb-book\nroot: index\nchapters:\n- file: 01_sums\n- file: sources\n- file: reference/status\n"
@@ -29,6 +30,9 @@ begin(profile, seed)
 total = load("numbers").sum().to_frame().T
 expect(total["x"][0] > 0, "the total is positive")
 table(total, "total", "A total.")
+
+# %%
+total.plot.bar(title="Totals")
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise: Multiply
@@ -90,9 +94,13 @@ def test_one_chapter_builds_with_its_table_and_editions(first_build):
     whole, student = (
         (out / kind / "01_sums.ipynb").read_text(encoding="utf-8") for kind in ("notebooks", "student")
     )
+    page = (out / "html/01_sums.html").read_text(encoding="utf-8")
+    assert page.count('<img alt="The plot that the code above draws. Totals') == 1 and "&lt;Axes" not in page
     assert "6 * 7" in whole
     assert "6 * 7" not in student and "6 times 7" in student
     assert 'profile = \\"quick\\"' in whole
+    assert "%pip install" in whole and "git+" not in whole
+    assert not any(link in page for link in ("colab.", ".pdf"))
     assert not any(leftover in whole for leftover in ("cite:", "papermill", str(first_build)))
 
 
@@ -100,6 +108,18 @@ def test_changed_data_refresh_the_results(project):
     edit(project / "data/derived/numbers.csv", "2", "5")
     build(profile="quick", out=project / "out")
     assert (project / "out/results/total.csv").read_text() == "x\n6\n"
+
+
+@pytest.mark.book
+def test_a_published_book_links_to_colab_and_to_its_pdf(project):
+    edit(project / "_config.yml", 'url: ""', "url: https://github.com/owner/name")
+    build(profile="quick", out=project / "out", pdf=True)
+    page = (project / "out/html/01_sums.html").read_text(encoding="utf-8")
+    assert "https://colab.research.google.com/github/owner/name/blob/notebooks/01_sums.ipynb" in page
+    assert "git+https://github.com/owner/name" in (project / "out/student/01_sums.ipynb").read_text("utf-8")
+    assert 'href="goldvol.pdf"' in page
+    pdf = (project / "out/html/goldvol.pdf").read_bytes()
+    assert b"/Title (Sums)" in pdf and b"file:" not in pdf
 
 
 def test_a_sentence_that_stops_being_true_fails_the_build(project):
@@ -130,6 +150,24 @@ def test_a_missing_citation_and_a_broken_reference_fail_the_build(project, capsy
     assert failure.match(r"Chapter 01_sums.*nobody") and failure.match(r"Chapter 01_sums.*nowhere")
     assert "01_sums: code and data unchanged" in capsys.readouterr().err
     assert snapshot(project / "out") == before
+
+
+def test_chapters_are_chosen_by_number_or_name_and_pages_are_named(project):
+    for name in ("00_scorecard", "10_later", "a_more", "helper"):
+        (project / "notebooks" / f"{name}.py").touch()
+    assert [choose_chapters([name]) for name in ("1", "10", "A", "later")] == [
+        ["01_sums"],
+        ["10_later"],
+        ["a_more"],
+        ["10_later"],
+    ]
+    assert list(map(page_name, choose_chapters([]))) == [
+        "index",
+        "scorecard",
+        "01_sums",
+        "10_later",
+        "a_more",
+    ]
 
 
 def test_an_unknown_chapter_is_refused_with_the_choices():

@@ -1,6 +1,7 @@
 """`goldvol build`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -15,9 +16,7 @@ from goldvol.publish.build import build
 @click.option("--jobs", type=click.IntRange(min=1), help="Cores to use. [all]")
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler for the costly work.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="Seeds every random draw. [0]")
-def command(
-    profile: str, chapters: tuple[str, ...], out: Path, jobs: int | None, scheduler: str | None, seed: int
-) -> None:
+@click.option("--pdf", is_flag=True, help="Also print the book to html/goldvol.pdf.")
+def command(**options: Any) -> None:
     """Run the notebooks and render the book."""
-    page = build(profile=profile, chapters=chapters, out=out, jobs=jobs, scheduler=scheduler, seed=seed)
-    click.echo(f"The book is at {page.resolve()}")
+    click.echo(f"The book is at {build(**options).resolve()}")

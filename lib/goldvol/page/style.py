@@ -1,7 +1,5 @@
 """One look for every figure."""
 
-import seaborn as sns
-
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 PALETTE = ["#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#555555", "#000000"]
 COLOURS = {
@@ -16,6 +14,9 @@ COLOURS = {
 
 
 def use_style() -> None:
+    # Imported late: it loads scipy.stats, for which the build itself has no use.
+    import seaborn as sns
+
     sns.set_theme(
         style="whitegrid",
         palette=PALETTE,

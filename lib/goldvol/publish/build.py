@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import nbformat
@@ -15,14 +16,15 @@ from goldvol.publish.execution import Tell, execute
 from goldvol.publish.myst import book_links, elements, page_name
 from goldvol.publish.notebooks import chapter_files, choose_chapters
 from goldvol.publish.output import check_folder, deliver
+from goldvol.publish.pdf import chromium
 from goldvol.publish.placeholders import labels_named_in, linked_labels, placeholder
 from goldvol.publish.rendering import Book, render
 from goldvol.publish.reuse import StoredOutputs
 from goldvol.publish.status import status_page
 
 # The longest chapter starts first. Those without the IHM sampler run beside it, so that two chapters do not
-# compile it at once, and those that draw on others' results come last.
-PRIORITY = {"06": -1, "09": 1, "05": 2, "08": 3, "07": 4, "00": 5}
+# compile it at once. Those that draw on others' results come last, and help with any that are unfinished.
+PRIORITY = {"06": -1, "08": 1, "09": 2, "10": 3, "05": 4, "a_": 5, "07": 6, "00": 7}
 
 
 def build(
@@ -34,6 +36,7 @@ def build(
     scheduler: str | None = None,
     seed: int = 0,
     progress: bool = True,
+    pdf: bool = False,
 ) -> Path:
     """Run the chapters, render the book in `out`, and return its first page.
 
@@ -49,12 +52,17 @@ def build(
         Cores to use; all of them by default.
     scheduler
         The address of a Dask scheduler for the costly work.
+    pdf
+        Also print the book to ``html/goldvol.pdf``, and link to that. It needs the ``pdf`` extra.
     """
     defaults = Runner.from_environment()
     runner = Runner(defaults.jobs if jobs is None else jobs, scheduler=scheduler or defaults.scheduler)
     settings = Settings(profile, seed, runner)
     chosen, folder, tell = choose_chapters(chapters), Path(out), teller(progress)
     check_folder(folder)
+    if pdf:
+        with chromium():
+            tell("Chromium is there to print the book")
     if runner.scheduler:
         with connect(runner.scheduler, ["goldvol.evaluation", "goldvol.models"]):
             tell("The cluster answers")
@@ -62,7 +70,7 @@ def build(
     notebooks = _from_last_build(folder, skip=chosen) | _run_chapters(chosen, settings, tell)
     notebooks = dict(sorted(notebooks.items()))
     tell("Rendering the book")
-    files = render(_book(notebooks, runner.jobs))
+    files = render(replace(_book(notebooks, runner.jobs), pdf=pdf))
     files |= {f"executed/{name}.ipynb": nbformat.writes(each).encode() for name, each in notebooks.items()}
     deliver(files, folder)
     return folder / "html" / "index.html"

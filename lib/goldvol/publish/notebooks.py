@@ -4,11 +4,13 @@ import copy
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import jupytext
 import nbformat
+import yaml
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from goldvol.errors import InputError
 from goldvol.files.locations import project_root
@@ -17,6 +19,25 @@ from goldvol.files.writing import write_atomically
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 BOOK_ONLY_LINK = re.compile(r"(?<![\\!])\[([^\[\]]+)\]\((?:cite:|#|[\w./-]+\.md)[^()\s]*\)")
 FOLDED_TAGS = {"hide-input", "prose"}
+HOW_TO_INSTALL = (
+    "*This notebook needs Python 3.11 or later and the package `goldvol`, which brings the data and every "
+    "other library. If it is missing, {}, and then restart the kernel.*"
+)
+FROM_A_COPY = 'run `%pip install "FOLDER"` in a cell, where FOLDER is your copy of the project or its wheel'
+INSTALL = """from importlib.util import find_spec
+
+if not find_spec("goldvol"):
+    %pip install --quiet "git+{}"
+"""
+
+
+def book_config() -> dict[str, Any]:
+    return dict(yaml.safe_load((project_root() / "_config.yml").read_text(encoding="utf-8")))
+
+
+def repository() -> str:
+    """The address under which the book is published, or nothing."""
+    return str(book_config().get("repository", {}).get("url") or "").rstrip("/").removesuffix(".git")
 
 
 def chapter_files() -> dict[str, Path]:
@@ -58,7 +79,10 @@ def tags(cell: NotebookNode) -> list[str]:
 
 
 def for_readers(notebook: NotebookNode) -> NotebookNode:
-    """The notebook without the links that only the book can resolve, and with its plumbing collapsed."""
+    """The notebook without the links that only the book can resolve, and with its plumbing collapsed.
+
+    After its opening cell it says how to install what it needs.
+    """
     notebook = copy.deepcopy(notebook)
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
@@ -69,6 +93,10 @@ def for_readers(notebook: NotebookNode) -> NotebookNode:
             output.get("metadata", {}).pop("goldvol", None)
             if "text/markdown" in output.get("data", {}):
                 output.data["text/markdown"] = BOOK_ONLY_LINK.sub(r"\1", output.data["text/markdown"])
+    how = "run the next cell" if (address := repository()) else FROM_A_COPY
+    notebook.cells.insert(1, new_markdown_cell(HOW_TO_INSTALL.format(how), id="how-to-install"))
+    if address:
+        notebook.cells.insert(2, new_code_cell(INSTALL.format(address).strip(), id="install"))
     return notebook
 
 

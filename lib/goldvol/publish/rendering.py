@@ -14,13 +14,15 @@ import yaml
 from nbformat import NotebookNode
 
 from goldvol.errors import GoldvolError
-from goldvol.files.locations import project_root
 from goldvol.publish.myst import Page, elements, page_name
-from goldvol.publish.notebooks import for_readers, for_students, tags
+from goldvol.publish.notebooks import book_config, chapter_files, for_readers, for_students, repository, tags
+from goldvol.publish.pdf import PDF, print_book
 
 Files = dict[str, bytes]
 TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
-JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
+# Collecting garbage less often saves time, as in a kernel.
+JUPYTER_BOOK = "import gc; gc.set_threshold(100_000); from jupyter_book.cli.main import main; main()"
+STRICT = ("--all", "-W", "--keep-going", "-n", "-q")
 
 
 @dataclass(frozen=True)
@@ -36,13 +38,12 @@ class Book:
     pages: Mapping[str, bytes] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)
     config: Mapping[str, object] = field(default_factory=dict)
-    offer_notebooks: bool = True
+    pdf: bool = False
 
 
 def render(book: Book) -> Files:
     """The finished files by relative path: `html/`, `results/` and the notebooks. Any warning is an error."""
-    results = _results(book)
-    notebooks = _editions(book) if book.offer_notebooks else {}
+    downloads = _results(book) | _editions(book)
     with tempfile.TemporaryDirectory(prefix="goldvol-") as scratch:
         stage = Path(scratch).resolve()
         for path, content in _sources(book).items():
@@ -50,15 +51,16 @@ def render(book: Book) -> Files:
             (stage / path).write_bytes(content)
         _run_jupyter_book(stage, book)
         site = stage / "_build" / "html"
+        if book.pdf:
+            (site / PDF).write_bytes(print_book(site))
         html = {
             path.relative_to(site).as_posix(): path.read_bytes() for path in site.rglob("*") if path.is_file()
         }
-    html |= results | notebooks
-    return {f"html/{path}": content for path, content in html.items()} | results | notebooks
+    return {f"html/{path}": content for path, content in (html | downloads).items()} | downloads
 
 
 def _sources(book: Book) -> Files:
-    config = yaml.safe_load((project_root() / "_config.yml").read_text(encoding="utf-8")) | dict(book.config)
+    config = book_config() | dict(book.config)
     sources = {"_config.yml": yaml.safe_dump(config).encode(), "_toc.yml": book.toc.encode(), **book.pages}
     homes = dict(book.labels)
     for chapter, notebook in book.notebooks.items():
@@ -67,7 +69,7 @@ def _sources(book: Book) -> Files:
                 raise GoldvolError(f"Chapter {chapter} uses the name {element['name']!r} a second time.")
             homes[element["name"]] = page_name(chapter)
     for chapter, notebook in book.notebooks.items():
-        page = Page(chapter, homes, _download_links(chapter, notebook) if book.offer_notebooks else "")
+        page = Page(chapter, homes, _download_links(chapter, book))
         sources[f"{page_name(chapter)}.ipynb"] = nbformat.writes(page.convert(notebook)).encode()
         sources |= page.pictures
     return sources
@@ -92,11 +94,17 @@ def _editions(book: Book) -> Files:
     return files
 
 
-def _download_links(chapter: str, notebook: NotebookNode) -> str:
+def _download_links(chapter: str, book: Book) -> str:
     links = f'Download <a href="notebooks/{chapter}.ipynb" download>this notebook</a>'
-    if _has_exercises(notebook):
+    if _has_exercises(book.notebooks[chapter]):
         links += f' or <a href="student/{chapter}.ipynb" download>the student edition</a>, without solutions'
-    return f"{links}."
+    # The report's notebooks are in no repository.
+    if chapter in chapter_files() and (address := repository()).startswith("https://github.com/"):
+        colab = address.replace("github.com", "colab.research.google.com/github", 1)
+        links += f'. <a href="{colab}/blob/notebooks/{chapter}.ipynb">Open it in Colab</a> (not yet tried)'
+    if book.pdf:
+        links += f'. The whole book is also <a href="{PDF}">a PDF</a>'
+    return f'<span class="downloads">{links}.</span>'
 
 
 def _has_exercises(notebook: NotebookNode) -> bool:
@@ -104,18 +112,7 @@ def _has_exercises(notebook: NotebookNode) -> bool:
 
 
 def _run_jupyter_book(stage: Path, book: Book) -> None:
-    command = [
-        sys.executable,
-        "-c",
-        JUPYTER_BOOK,
-        "build",
-        str(stage),
-        "--all",
-        "-W",
-        "--keep-going",
-        "-n",
-        "-q",
-    ]
+    command = [sys.executable, "-c", JUPYTER_BOOK, "build", ".", *STRICT]
     environment = {**os.environ, "PYTHONUTF8": "1"}
     run = subprocess.run(
         command, capture_output=True, encoding="utf-8", env=environment, cwd=stage, check=False
