@@ -1,24 +1,38 @@
-"""Time and peak memory of the whole book from empty caches, and of building it again with no code changed.
+"""Time and peak memory of the whole book on two cores, for the first release and for this tree.
 
-The second is the work after a change of prose. Usage: python benchmarks/build.py [PROFILE]...
+A first build starts with every cache empty, numba's too. Building again with no code changed is the work
+after a change of prose. Usage: python benchmarks/build.py [PROFILE]...
 """
 
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 from processes import measure, show
 
+ROOT = Path(__file__).resolve().parents[1]
+RELEASE = "19b2036"
+
 
 def main() -> None:
-    results = {}
-    for profile in sys.argv[1:] or ("quick", "standard"):
-        with tempfile.TemporaryDirectory() as scratch:
-            folder = Path(scratch)
-            caches = {"GOLDVOL_CACHE": folder / "cache", "NUMBA_CACHE_DIR": folder / "compiled"}
-            for name in (profile, f"{profile}, again"):
-                results[name] = measure(["build", "--profile", profile, "--jobs", "2"], folder, caches)
+    results, profiles = {}, sys.argv[1:] or ["standard"]
+    with tempfile.TemporaryDirectory() as scratch:
+        (release := Path(scratch, "release")).mkdir()
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=release, check=True)
+        for profile in profiles:
+            for tree, names in ((ROOT, ("today", "again")), (release, ("release",))):
+                folder = Path(tempfile.mkdtemp(dir=scratch))
+                places = {"GOLDVOL_CACHE": folder / "cache", "NUMBA_CACHE_DIR": folder / "compiled"}
+                places["PYTHONPATH"] = tree / "lib"
+                for name in names:
+                    command = ["build", "--profile", profile, "--jobs", "2"]
+                    results[f"{profile}, {name}"] = measure(command, folder, places)
     show(results)
+    for profile in profiles:
+        ratio = results[f"{profile}, today"][0] / results[f"{profile}, release"][0]
+        print(f"{profile}: today's cold build takes {ratio:.2f} of the release's time")
 
 
 if __name__ == "__main__":

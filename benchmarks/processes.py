@@ -25,7 +25,8 @@ def measure(
             family = [child, *child.children(recursive=True)]
             peak = max(peak, sum(each.memory_info().rss for each in family))
             processor |= {each.pid: sum(each.cpu_times()[:2]) for each in family}
-        time.sleep(0.05)
+        # Looking takes processor time from what is measured, so a long command is looked at less often.
+        time.sleep(min(0.5, 0.05 + (time.perf_counter() - began) / 200))
     if child.returncode:
         sys.exit(f"Failed: {' '.join(command)}")
     return time.perf_counter() - began, sum(processor.values()), peak / 1e9
