@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from goldvol.derive.tables import derive_data
+from goldvol.studies.derivation import derive_data
 
 
 @click.command("data")
