@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from goldvol.cli import main
-from goldvol.derive import tables
+from goldvol.studies import derivation
 
 
 @pytest.fixture
@@ -14,8 +14,8 @@ def run(tmp_path, monkeypatch):
         {"n_returns": [275, 288], "rv": [1 / 3, np.nan], "reason": ["stub", "missing"]},
         pd.bdate_range("2024-01-08", periods=2, name="date"),
     )
-    monkeypatch.setattr(tables, "list_sources", list)
-    monkeypatch.setattr(tables, "derive_tables", lambda progress: {"gold": table})
+    monkeypatch.setattr(derivation, "list_sources", list)
+    monkeypatch.setattr(derivation, "_all_tables", lambda folder, progress: {"gold": table})
 
     def invoke(*options):
         return CliRunner().invoke(main, ["data", "--mirror", str(tmp_path), "--out", str(tmp_path), *options])

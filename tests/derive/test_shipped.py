@@ -8,7 +8,7 @@ from goldvol.files.locations import project_root
 from goldvol.files.shipped import load
 
 MEASURES = ["gold", "gold_1min", "gold_15min", "gold_utc", "wti", "wti_1min", "wti_15min", "sp500"]
-MEASURES += ["gold_midnight", "wti_midnight"]
+MEASURES += ["gold_midnight", "wti_midnight", "gold_later", "wti_later"]
 
 
 @pytest.mark.parametrize("name", MEASURES)
@@ -53,3 +53,12 @@ def test_the_data_dictionary_names_every_table_and_column():
         columns = pd.read_csv(path, nrows=0).columns
         names = [path.stem, *(columns.str.removesuffix("_lagged") if path.stem == "ratios" else columns)]
         assert [name for name in names if f"`{name}`" not in page] == []
+
+
+def test_the_later_clocks_put_the_reopening_and_the_releases_at_their_hours():
+    checks = load("later_checks").pivot(index="market", columns="item", values="value")
+    assert (checks["breaks that end at 18:00"] > 0.99 * checks["breaks"]).all()
+    assert checks.at["gold", "correlation of the two files' returns"] > 0.9999
+    gold = load("later_release_days").query("market == 'gold'").set_index("minute")
+    peaks = gold.groupby("release")["mean_abs_return"].idxmax()
+    assert list(peaks[["cpi", "payrolls", "fomc"]]) == [8 * 60 + 45, 8 * 60 + 45, 14 * 60 + 15]

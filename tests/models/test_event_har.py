@@ -131,3 +131,8 @@ def test_a_bad_calendar_is_refused_with_the_cause(tmp_path, text, message):
     (tmp_path / "calendar.csv").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=message):
         EventHar(calendar=tmp_path / "calendar.csv")
+
+
+def test_forecasts_reveal_neither_the_level_nor_the_scale_of_log_iv(market):
+    one, other = (FORWARD.fit(market.assign(iv=iv)) for iv in (market["iv"], 3 * market["iv"] ** 0.6))
+    assert one.forecast().variance == pytest.approx(other.forecast().variance)

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from goldvol.compute.runner import Runner
 from goldvol.compute.settings import Settings
 from goldvol.derive.tables import derive_tables, differences
@@ -39,9 +41,7 @@ def derive_data(
     """
     folder = project_root() / "data" / "derived" if out is None else Path(out)
     fetch_sources(list_sources(), mirror=mirror, progress=progress)
-    tables = derive_tables(progress=progress)
-    made = forecasts.exact(Settings(runner=Runner()), tables)
-    tables[forecasts.TABLE] = forecasts.rounded(made, folder / f"{forecasts.TABLE}.csv")
+    tables = _all_tables(folder, progress)
     if not check:
         for name, table in tables.items():
             write_atomically(folder / f"{name}.csv", csv_text(table.reset_index(), float_format=DIGITS))
@@ -53,3 +53,9 @@ def derive_data(
             f"The tables in {folder} differ from what the sources give.\n  " + "\n  ".join(found)
         )
     return [folder / f"{name}.csv" for name in tables]
+
+
+def _all_tables(folder: Path, progress: bool) -> dict[str, pd.DataFrame]:
+    tables = derive_tables(progress=progress)
+    made = forecasts.exact(Settings(runner=Runner()), tables)
+    return tables | {forecasts.TABLE: forecasts.rounded(made, folder / f"{forecasts.TABLE}.csv")}

@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 
 from goldvol.compute.settings import Settings
+from goldvol.derive.tables import differences
 from goldvol.models.days import unbroken
 from goldvol.studies.later import design as later
-from goldvol.studies.later import scores
+from goldvol.studies.later import forecasts, scores
 
 
 @pytest.fixture(autouse=True)
@@ -70,3 +71,28 @@ def test_a_users_tables_never_enter_the_sample(tmp_path, monkeypatch):
 def test_every_conclusion_compares_two_of_its_papers_models():
     for paper in later.papers(Settings("quick")).values():
         assert {name for pair in paper.conclusions.values() for name in pair} == set(paper.models)
+
+
+@pytest.mark.parametrize(("steps", "agrees"), [(2.4999, True), (2.5001, True), (2.51, False), (1.49, False)])
+def test_the_check_of_shipped_forecasts_forgives_a_tie_and_nothing_more(tmp_path, steps, agrees):
+    def table(power):
+        return pd.DataFrame({"h1": [later.GRID**power]}, pd.Index(["gold"], name="market"))
+
+    table(2).to_csv(tmp_path / "made.csv")
+    fresh = forecasts.rounded(table(steps), tmp_path / "made.csv")
+    assert (differences({"made": fresh}, tmp_path) == []) == agrees
+
+
+@pytest.mark.parametrize("market", later.MARKETS)
+def test_what_ships_is_a_rounded_point_forecast_for_each_scored_day(market):
+    stored = later.shipped(forecasts.TABLE).loc[market].set_index("date")
+    days = later.sample(market).loc[later.FIRST_ORIGIN[market] :].index
+    assert list(stored) == ["h1", "h5", "h22"]
+    for horizon in later.HORIZONS:
+        assert list(stored[f"h{horizon}"].dropna().index) == list(days[:-horizon])
+    np.testing.assert_allclose(stored, forecasts.rounded(stored), rtol=1e-6)
+
+
+def test_without_implied_volatility_nothing_is_recomputed(tmp_path, monkeypatch):
+    monkeypatch.setenv("GOLDVOL_CACHE", str(tmp_path))
+    assert forecasts.recomputed(Settings()) is None

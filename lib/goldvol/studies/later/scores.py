@@ -11,6 +11,7 @@ from goldvol.compute.settings import Settings
 from goldvol.evaluation.losses import daily_losses
 from goldvol.evaluation.value_at_risk import coverage, value_at_risk
 from goldvol.studies.later import design as later
+from goldvol.studies.later.forecasts import field
 
 
 def gains(losses: pd.DataFrame, pairs: Iterable[tuple[str, str]], seed: int = 0) -> pd.DataFrame:
@@ -36,6 +37,13 @@ def by_horizon(made: pd.DataFrame, pairs: Iterable[tuple[str, str]], settings: S
     tasks = [(daily_losses(rows), tuple(pairs), settings.seed) for rows in panels.values()]
     found = settings.runner.map(gains, tasks, label="intervals")
     return pd.concat(dict(zip(panels, found, strict=True)), names=["horizon"]).droplevel(-1).reset_index()
+
+
+def headline(settings: Settings) -> pd.DataFrame:
+    """The candidate against the rival: ``market, horizon, days, candidate, rival, gain, low, high``."""
+    pair = [(later.CANDIDATE, later.RIVAL)]
+    found = {market: by_horizon(field(market, settings), pair, settings) for market in later.MARKETS}
+    return pd.concat(found, names=["market"]).droplevel(-1).reset_index().drop(columns="verdict")
 
 
 def conclusions(settings: Settings) -> pd.DataFrame:
