@@ -59,6 +59,6 @@ def test_the_later_clocks_put_the_reopening_and_the_releases_at_their_hours():
     checks = load("later_checks").pivot(index="market", columns="item", values="value")
     assert (checks["breaks that end at 18:00"] > 0.99 * checks["breaks"]).all()
     assert checks.at["gold", "correlation of the two files' returns"] > 0.9999
-    gold = load("later_release_days").query("market == 'gold'").set_index("minute")
-    peaks = gold.groupby("release")["mean_abs_return"].idxmax()
-    assert list(peaks[["cpi", "payrolls", "fomc"]]) == [8 * 60 + 45, 8 * 60 + 45, 14 * 60 + 15]
+    gold = load("later_release_days").query("market == 'gold'")
+    rises = gold.pivot(index="minute", columns="release", values="mean_abs_return").diff()
+    assert list(rises.idxmax()[["cpi", "payrolls", "fomc"]]) == [8 * 60 + 45, 8 * 60 + 45, 14 * 60 + 15]
