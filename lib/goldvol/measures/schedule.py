@@ -54,8 +54,9 @@ def payroll_day(month: pd.Period) -> pd.Timestamp:
 def marks(dates: Dates) -> NDArray[np.bool_]:
     """For each date, which of `MARKS` it bears."""
     days = dates.astype("datetime64[D]")
-    table = _marks_of_years(days.min().item().year, days.max().item().year)
-    return table[(days - days.min().astype("datetime64[Y]")).astype(int)]
+    first = days.min()
+    table = _marks_of_years(first.item().year, days.max().item().year)
+    return table.take((days - first.astype("datetime64[Y]")).astype(int), axis=0)
 
 
 @cache

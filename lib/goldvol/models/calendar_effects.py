@@ -1,6 +1,7 @@
 """How much more or less variance a day has because of its place in the calendar."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from goldvol.errors import InputError
 from goldvol.files.releases import Releases
 from goldvol.measures.schedule import KINDS, MARKS, Dates, marks
-from goldvol.models.days import Floats, History, checked, unbroken
+from goldvol.models.days import Days, Floats, History, checked, unbroken
 from goldvol.models.design import trailing_mean
 
 NEIGHBOURS = 10
@@ -41,7 +42,7 @@ class CalendarEffects:
     def estimate(cls, history: History, releases: Releases | None = None) -> "CalendarEffects":
         """Regress log RV, less its mean over the 21 days around it, on the marks; by ridge if `releases`."""
         days = checked(history, ("rv",))
-        dates, fewest = _dates(days.times), FEWEST_DAYS_SHRUNK if releases else FEWEST_DAYS
+        dates, fewest = _dates(days), FEWEST_DAYS_SHRUNK if releases else FEWEST_DAYS
         if len(dates) < fewest:
             raise InputError(f"Calendar effects need {fewest} days; the model was given {len(dates)}.")
         log_rv, inner = np.log(days.positive("rv")), slice(NEIGHBOURS, -NEIGHBOURS)
@@ -57,7 +58,7 @@ class CalendarEffects:
         if releases is None:
             return cls(np.linalg.lstsq(x, excess)[0], shut)
         prior = np.where(np.arange(x.shape[1]) < len(KINDS), PRIOR_DAYS_OF_KINDS, PRIOR_DAYS)
-        return cls(np.linalg.solve(x.T @ x + np.diag(prior), excess @ x), shut, releases)
+        return cls(np.linalg.solve(x.T @ x + np.diag(prior), excess @ x).astype(float), shut, releases)
 
     @property
     def params(self) -> pd.Series:
@@ -65,22 +66,24 @@ class CalendarEffects:
         names = [*np.delete(MARKS, PAYROLL_RULE).tolist(), *self.releases.names] if self.releases else MARKS
         return pd.Series(self.coefficients, index=list(names))
 
-    def factors(self, days: pd.Index | Dates) -> Floats:
+    def factors(self, days: Days | pd.Index | Dates) -> Floats:
         """The factor of each of `days`."""
         return np.exp(_marks(_dates(days), self.releases) @ self.coefficients)
 
-    def sessions(self, days: pd.Index | Dates, horizon: int) -> Dates:
+    def sessions(self, days: Days | pd.Index | Dates, horizon: int) -> Dates:
         """The `horizon` sessions that the rules schedule after the last of `days`."""
         # Enough dates even for a market that trades one day a week, and not on holidays.
         coming = _dates(days)[-1] + np.arange(1, 14 * (horizon + 1))
         return coming[~marks(coming)[:, : len(KINDS)][:, self.shut].any(axis=1)][:horizon]
 
-    def ahead(self, days: pd.Index | Dates, horizon: int) -> float:
+    def ahead(self, days: Days | pd.Index | Dates, horizon: int) -> float:
         """The mean factor of those sessions."""
         return float(self.factors(self.sessions(days, horizon)).mean())
 
 
-def _dates(days: pd.Index | Dates) -> Dates:
+def _dates(days: Days | pd.Index | Dates) -> Any:
+    if isinstance(days, Days):
+        return days.derived("dates", lambda table: _dates(table.times))
     if isinstance(days, np.ndarray):
         return days
     if not isinstance(days, pd.DatetimeIndex):

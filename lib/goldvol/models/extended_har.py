@@ -153,7 +153,7 @@ class ExtendedHarFit:
         mean, variance = float(x @ self.har.coefficients), self.har.residual_variance
         flags = [self.har.training.flag]
         if self.effects:
-            sessions, releases = self.effects.sessions(days.times, self.horizon), self.effects.releases
+            sessions, releases = self.effects.sessions(days, self.horizon), self.effects.releases
             mean += math.log(self.effects.factors(sessions).mean())
             if releases and not releases.covers(sessions).all():
                 flags.append(f"outside {releases}: releases taken at their usual rate")
@@ -172,5 +172,5 @@ def mean_so_far(values: Floats, days: int) -> Floats:
 def _series(
     model: Extension, days: Days, columns: tuple[str, ...], effects: CalendarEffects | None
 ) -> dict[str, Floats]:
-    net = days.positive("rv") / (effects.factors(days.times) if effects else 1)
+    net = days.positive("rv") / (effects.factors(days) if effects else 1)
     return {"rv": net, **model.regressors(days, columns, net)}

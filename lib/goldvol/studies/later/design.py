@@ -10,6 +10,7 @@ by its quantile loss. A value at risk has the right coverage if Christoffersen's
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -125,8 +126,8 @@ def sample(market: str, tables: dict[str, pd.DataFrame] | None = None) -> pd.Dat
 def walk(name: str, daily: pd.DataFrame, start: str, settings: Settings) -> pd.DataFrame:
     """Real-time forecasts by one model of the `FIELD`. They are the same in every profile."""
     model, refit_every = FIELD[name]
-    options = {"horizon": HORIZONS, "expanding": True, "start": start, "refit_every": refit_every}
-    return walk_forward(daily, {name: model}, runner=settings.runner, **options)
+    options: dict[str, Any] = {"horizon": HORIZONS, "start": start, "refit_every": refit_every}
+    return walk_forward(daily, {name: model}, expanding=True, runner=settings.runner, **options)
 
 
 def paper_forecasts(paper: Paper, market: str, settings: Settings) -> pd.DataFrame:
