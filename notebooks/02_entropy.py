@@ -1,38 +1,33 @@
 # %% [markdown]
 # # Entropy weighting
 #
-# How do you turn four series into one index of investor sentiment? [Lu and Geng (n.d.)](cite:lugeng) combine the VIX with
+# How do you turn four series into one index of investor sentiment? [Lu and Geng (2021)](cite:lugeng) combine the VIX with
 # three measures of activity in gold futures. They let the data choose the weights, by a method built on the entropy of
 # [Shannon (1948)](cite:shannon1948).
 
 # %% tags=["parameters"]
 profile = "standard"
 seed = 0
-start = "2014-01-03"  # start and end select the days of the example that is computed live
+start = "2014-01-03"  # start and end select the days of the three series that teach the method
 end = "2018-12-31"
-warm_up = 252  # days before that example's first real-time value
+warm_up = 252  # days before the first real-time value, in the last exercise
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
+from matplotlib.dates import YearLocator
 
 from goldvol.derive.activity import sentiment_inputs, sentiment_tables
 from goldvol.derive.tables import differences
 from goldvol.files.locations import project_root
 from goldvol.files.shipped import load, load_published
 from goldvol.files.sources import sources_present
-from goldvol.measures.entropy import entropy_index, entropy_weights, real_time_entropy_index
 from goldvol.page import begin, expect, figure, say, table
-from goldvol.page.style import COLOURS, PALETTE
+from goldvol.page.style import COLOURS
 
 settings = begin(profile, seed)
 INPUTS = {"vix": "VIX", "volume": "Volume", "open_interest": "Open interest", "turnover": "Turnover"}
 
-indices = load("sentiment")
-sentiment = indices["whole_sample"].dropna()
+sentiment = load("sentiment")["whole_sample"].dropna()
 paper_weights = load("entropy_weights").set_index("input")["weight"].rename(INPUTS)
-monthly_weights = load("entropy_weights_real_time").rename(columns=INPUTS)
 peak = sentiment.idxmax()
 
 # %% tags=["prose"]
@@ -48,7 +43,44 @@ whole sample, the index for any day depends on the days after it.
 """)
 
 # %% [markdown]
-# ## The five steps
+# ## Three series, one mood?
+#
+# The paper's inputs belong to their vendors and do not ship with this book. So we learn the method on close relatives
+# that every reader has. The VIX, which is the volatility that stock options imply, and the S&P 500's trading volume come with the `arch`
+# package. Gold's turnover is the speculation ratio of [chapter 1](01_data.ipynb): the volume of futures over their open interest.
+
+# %% alt="Three series from 2014 to 2018. The VIX rests near its floor and has a few tall spikes. Stock volume scatters around a middle level, and gold's turnover drifts upward."
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from arch.data import sp500, vix
+
+import goldvol as gv
+
+series = {
+    "VIX": vix.load()["vix"],
+    "Stock volume": sp500.load()["Volume"] / 1e9,
+    "Gold turnover": gv.load("ratios")["spec_gold"],
+}
+example = pd.DataFrame(series).dropna()
+
+fig, axes = plt.subplots(3, 1, sharex=True, figsize=(7.5, 4.4))
+units = ["% a year", "Billion shares", "Ratio"]
+for ax, name, unit in zip(axes, example, units, strict=True):
+    ax.plot(example[name], linewidth=0.7)
+    ax.set(title=name, ylabel=unit)
+
+# %% tags=["hide-input"]
+example = example.loc[start:end]
+
+# %% [markdown]
+# Each may rise when investors are nervous, but they have different units and different shapes. To add them up we need a common
+# scale, and weights. The entropy method's idea is that a series which looks the same every day cannot tell one day from another. It gives
+# most weight to the series whose total is spread most unevenly over the days.
+#
+# ## The method
+#
+# ### Five steps
 #
 # We have $T$ days and $K$ series, with values $X_{t,k}$.
 #
@@ -90,14 +122,18 @@ X = pd.DataFrame({"Spike": [10, 10, 30], "Climb": [1, 2, 3]})
 
 Y = (X - X.min()) / (X.max() - X.min())
 p = Y / Y.sum()
-E = -(p * np.log(p.where(p > 0, 1))).sum() / np.log(len(X))
+E = -(p * np.log(p.where(p > 0, 1))).sum() / np.log(len(X))  # log 1 makes 0 log 0 zero
 D = 1 - E
 W = D / D.sum()
 
-np.testing.assert_allclose(W, entropy_weights(X))
-np.testing.assert_allclose(Y @ W, entropy_index(X))
+pd.DataFrame({"weight by hand": W, "package": gv.entropy_weights(X)}).round(4)
+
+# %%
+pd.DataFrame({"index by hand": Y @ W, "package": gv.entropy_index(X)}).round(4)
 
 # %% tags=["hide-input"]
+np.testing.assert_allclose(W, gv.entropy_weights(X))
+np.testing.assert_allclose(Y @ W, gv.entropy_index(X))
 by_day = {"1. Scaled values": Y, "2. Shares": p}
 by_series = {"3. Entropy": E, "4. Redundancy": D, "5. Weight": W}
 steps = {step: values.map("{:.3g}".format).apply(", ".join) for step, values in by_day.items()} | {
@@ -113,48 +149,55 @@ the weight.
 """)
 
 # %% [markdown]
-# ### On real series
+# ## The method at work
 #
-# The paper's inputs belong to their vendors and do not ship with this book. So we first run the method on close relatives
-# that every reader has. The VIX and the S&P 500's trading volume come with the `arch` package. Gold's turnover is the
-# speculation ratio of [chapter 1](01_data.ipynb), which is volume over open interest.
+# `gv.entropy_weights` and `gv.entropy_index` take any table with one column for each series. Here they are on our three.
 
-# %%
-from arch.data import sp500, vix
+# %% alt="The index stays low on most days and spikes when the VIX does, in August 2015 and in February and December 2018."
+weights = gv.entropy_weights(example)
+index = gv.entropy_index(example)
+print(weights.round(2).to_string())
 
-series = {
-    "VIX": vix.load()["vix"],
-    "Stock volume": sp500.load()["Volume"],
-    "Gold turnover": load("ratios")["spec_gold"],
-}
-example = pd.DataFrame(series).loc[start:end].dropna()
-weights = entropy_weights(example)
+fig, ax = plt.subplots(figsize=(7.5, 2.8))
+ax.plot(index, linewidth=0.8)
+ax.set(title="The three series as one index", ylabel="Index (0 to 1)", ylim=(0, 1))
+
+# %% [markdown]
+# Why these weights? Look at the scaled values of step 1. The more of a series' days crowd near zero, the more of its total falls on
+# the few others.
+
+# %% alt="Three histograms of scaled values. The VIX's piles up near zero with a long right tail; stock volume's is a bell away from zero."
+scaled = (example - example.min()) / (example.max() - example.min())
+
+fig, axes = plt.subplots(1, 3, sharey=True, figsize=(7.5, 2.4))
+for ax, name in zip(axes, scaled, strict=True):
+    ax.hist(scaled[name], bins=30)
+    ax.set(title=f"{name}: {weights[name]:.0%}", xlabel="Scaled value")
+axes[0].set_ylabel("Days")
 
 # %% tags=["hide-input"]
-scaled = (example - example.min()) / (example.max() - example.min())
 summary = {"Weight": weights, "Mean scaled value": scaled.mean(), "Skewness": example.skew()}
-table(
-    pd.DataFrame(summary).rename_axis("Series"),
-    "entropy_example",
-    f"Entropy weights of three series over {len(example)} days, "
-    f"{example.index[0]:%Y-%m-%d} to {example.index[-1]:%Y-%m-%d}.",
-    digits=2,
+caption = (
+    f"Entropy weights over {len(example)} days, {example.index[0]:%Y-%m-%d} to {example.index[-1]:%Y-%m-%d}."
 )
+table(pd.DataFrame(summary).rename_axis("Series"), "entropy_example", caption, digits=2)
 
 # %% [markdown]
 # ## Replication: the sentiment index
 #
 # Lu and Geng's four inputs are the VIX and the volume, "inventory" and turnover of COMEX gold futures. We read inventory as
 # open interest, and turnover as volume over open interest. Inventory could also mean warehouse stocks, which we could not
-# obtain for these years.
+# obtain for these years. The finished index ships with the package.
+
+# %%
+sentiment = gv.load("sentiment")["whole_sample"].dropna()
+print(f"Highest on {sentiment.idxmax():%Y-%m-%d}, at {sentiment.max():.2f}")
 
 # %% tags=["hide-input"]
 if sources_present():
     mismatches = differences(sentiment_tables(), project_root() / "data" / "derived")
     expect(not mismatches, "the sources give the shipped weights and indices")
-    say(
-        "The weights and indices were recomputed from the sources for this page, and compared with the shipped ones."
-    )
+    say("The weights and indices were recomputed from the sources, and agree with the shipped ones.")
     inputs = sentiment_inputs().loc[sentiment.index].rename(columns=INPUTS)
     units = {"VIX": "Percent a year", "Volume": "Thousand contracts", "Open interest": "Thousand contracts"}
     inputs[["Volume", "Open interest"]] /= 1000
@@ -162,6 +205,7 @@ if sources_present():
     for ax, (name, values) in zip(axes.flat, inputs.items(), strict=True):
         ax.plot(values, color=COLOURS["ours"], linewidth=0.8)
         ax.set(title=name, ylabel=units.get(name, "Ratio"))
+        ax.xaxis.set_major_locator(YearLocator())
     figure(
         fig,
         "sentiment_inputs",
@@ -186,11 +230,8 @@ figure(
     alt="The index stays low through 2018 and 2019, leaps in February and March 2020, and then falls back.",
 )
 
-table(
-    paper_weights.rename("Weight").rename_axis("Input"),
-    "entropy_weights",
-    f"Our weights for {sentiment.index[0]:%Y-%m-%d} to {sentiment.index[-1]:%Y-%m-%d}. The paper does not print its own.",
-)
+caption = "Our weights on the paper's dates. The paper does not print its own."
+table(paper_weights.rename("Weight").rename_axis("Input"), "entropy_weights", caption)
 
 printed = load_published("lu_geng_table1").set_index("variable").loc["I"]
 moments = pd.DataFrame(
@@ -198,12 +239,8 @@ moments = pd.DataFrame(
     index=pd.Index(["Published", "Ours"], name="Index"),
     columns=["Mean", "Variance", "Minimum", "Maximum"],
 )
-table(
-    moments,
-    "sentiment_moments",
-    'The index beside the paper\'s Table 1. We read its column "Std.dev" as a variance.',
-    digits=4,
-)
+caption = """The index beside the paper's Table 1. We read its column "Std.dev" as a variance."""
+table(moments, "sentiment_moments", caption, digits=4)
 
 # %% tags=["prose"]
 expect(sentiment.mean() < printed["mean"], "our index is lower on average than the published one")
@@ -224,40 +261,40 @@ extremes set every scale.
 # A real-time index redoes all five steps each day, on the days so far, and keeps only the last value.
 
 # %%
-days_so_far = range(warm_up + 1, len(example) + 1)
-last_values = [entropy_index(example.iloc[:n]).iloc[-1] for n in days_so_far[::50]]
+real_time = gv.real_time_entropy_index(example, warm_up=252)  # a year without values
 
-real_time = real_time_entropy_index(example, warm_up=warm_up)
-np.testing.assert_allclose(last_values, real_time.iloc[::50])
+days = real_time.index[::200]
+versions = {
+    "by hand": [gv.entropy_index(example.loc[:day]).iloc[-1] for day in days],
+    "package": real_time[days],
+    "with hindsight": index[days],
+}
+pd.DataFrame(versions).round(3)
 
 # %% [markdown]
-# The lines above check every fiftieth day of our example. For the paper's four inputs, the shipped real-time index starts
+# The last column is the whole-sample index on the same days. For the paper's four inputs, the shipped real-time index starts
 # from 2010 and takes a year to warm up.
 
-# %% tags=["hide-input"]
+# %% alt="Above, the real-time index from 2011 to 2020, which lies above the whole-sample index for most of their common span. Below, four weights that drift over time."
+indices = gv.load("sentiment")
+monthly_weights = gv.load("entropy_weights_real_time")
+
 fig, (upper, lower) = plt.subplots(2, 1, sharex=True, figsize=(7.5, 5.2))
-upper.plot(indices["real_time"], color=COLOURS["real-time"], linewidth=0.6, label="Real-time")
-upper.plot(sentiment, color=PALETTE[1], linewidth=0.6, label="Whole-sample")
-upper.set(title="The index", ylabel="Index (0 to 1)", ylim=(0, 1))
+upper.plot(indices["real_time"], linewidth=0.6, label="Real-time")
+upper.plot(indices["whole_sample"].dropna(), linewidth=0.6, label="Whole-sample")
+upper.set(title="The sentiment index", ylabel="Index (0 to 1)", ylim=(0, 1))
 upper.legend(ncols=2, loc="upper center")
-lower.plot(monthly_weights, label=list(monthly_weights))
+lower.plot(monthly_weights, label=["VIX", "Volume", "Open interest", "Turnover"])
 lower.set(title="Real-time weights at each month's end", ylabel="Weight", ylim=(0, 0.6))
 lower.legend(ncols=4, loc="lower center")
-figure(
-    fig,
-    "sentiment_real_time",
-    "The real-time index and its weights, with the paper's whole-sample index.",
-    alt="Above, the real-time index from 2011 to 2020, which lies above the whole-sample index for most of their "
-    "common span. Below, four weights that drift over time; the VIX's jumps in March 2020.",
-)
 
 # %% tags=["prose"]
+np.testing.assert_allclose(versions["by hand"], versions["package"])
 correlations = indices.corr()["real_time"]
 say(f"""
 On the paper's dates the two indices have a correlation of {correlations["whole_sample"]:.2f}. They differ both in hindsight
-and in history, since the real-time one reaches back to 2010. Its weight on the VIX was
-{monthly_weights.loc["2020-01", "VIX"].item():.2f} in January 2020 and {monthly_weights.loc["2020-03", "VIX"].item():.2f} two
-months later.
+and in history, since the real-time one reaches back to 2010. Its weight on the VIX has
+ranged from {monthly_weights["vix"].min():.2f} to {monthly_weights["vix"].max():.2f}.
 
 Exchanges publish a day's open interest the next morning, so a third version uses open interest that is a day old. Its
 correlation with the real-time index is {correlations["real_time_lagged"]:.3f}.
@@ -280,25 +317,31 @@ sample in a later chapter selects days from them and does not recompute them.
 # $$
 #
 # This is a measure of inequality. It is high when most days sit near the minimum and a few lie far above. Two experiments
-# on our example show what follows. First we corrupt one value, as a misplaced decimal point would. Then we add a column of
+# on our three series show what follows. First we corrupt one value, as a misplaced decimal point would. Then we add a column of
 # simulated noise, more and more skewed.
 
 # %%
-victim = weights.idxmin()
-factors = np.geomspace(1, 1000, 31)
-after_outlier = []
-for factor in factors:
-    corrupted = example.astype(float)
-    corrupted.loc[example.index[len(example) // 2], victim] *= factor
-    after_outlier.append(entropy_weights(corrupted))
+victim, day = weights.idxmin(), example.index[len(example) // 2]
+after_outlier = {}
+for factor in np.geomspace(1, 1000, 31):
+    corrupted = example.copy()
+    corrupted.loc[day, victim] *= factor
+    after_outlier[factor] = gv.entropy_weights(corrupted)
 
-normal = np.random.default_rng(seed).standard_normal(len(example))
-spreads = np.linspace(0.05, 2, 40)
-noises = [np.exp(spread * normal) for spread in spreads]
-after_noise = [entropy_weights(example.assign(Noise=noise)) for noise in noises]
+after_outlier = pd.DataFrame(after_outlier).T.rename_axis("factor")
+after_outlier.iloc[::10].round(2)
+
+# %%
+normal = np.random.default_rng(gv.Settings().seed).standard_normal(len(example))
+after_noise = {}
+for spread in np.arange(1, 41) / 20:
+    with_noise = example.assign(Noise=np.exp(spread * normal))
+    after_noise[spread] = gv.entropy_weights(with_noise)
+
+after_noise = pd.DataFrame(after_noise).T.rename_axis("std. dev. of log noise")
+after_noise.loc[[0.1, 0.5, 1, 2]].round(2)
 
 # %% tags=["hide-input"]
-after_outlier, after_noise = pd.DataFrame(after_outlier, factors), pd.DataFrame(after_noise, spreads)
 fig, (left, right) = plt.subplots(1, 2, sharey=True, figsize=(7.5, 3.4))
 left.semilogx(after_outlier)
 left.set(
@@ -354,7 +397,7 @@ changes = {
     "Log": np.log(fear),
     "Sign": -fear,
 }
-moved = {k: entropy_weights(example.assign(VIX=v)) for k, v in changes.items()}
+moved = {k: gv.entropy_weights(example.assign(VIX=v)) for k, v in changes.items()}
 moved = pd.DataFrame(moved).T.rename_axis("Change to the VIX")
 
 table(moved, "entropy_exercise_changes", "Weights after each change.", digits=2)
@@ -380,7 +423,7 @@ above = example - example.min()
 q = above / above.mean()
 inequality = xlogy(q, q).mean()
 
-np.testing.assert_allclose(inequality / inequality.sum(), weights)
+pd.DataFrame({"from (2.5)": inequality / inequality.sum(), "package": weights}).round(4)
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise: Who really drives the index?
@@ -389,7 +432,6 @@ np.testing.assert_allclose(inequality / inequality.sum(), weights)
 # one. Compute them for the example. How different is the index from one with equal weights?
 
 # %% tags=["solution"]
-index = entropy_index(example)
 shares = (scaled * weights).apply(index.cov) / index.var()
 drivers = pd.DataFrame({"Weight": weights, "Share of variance": shares})
 
@@ -408,13 +450,14 @@ variance. The index's correlation with an equally weighted one is
 
 # %% tags=["solution"]
 early = example.iloc[: max(len(example) // 2, warm_up + 1)]
-revision = (entropy_index(example) - entropy_index(early)).abs().dropna()
+revision = (gv.entropy_index(example) - gv.entropy_index(early)).abs().dropna()
 
-early_real_time = real_time_entropy_index(early, warm_up=warm_up)
-np.testing.assert_allclose(early_real_time, real_time[early_real_time.index])
+early_real_time = gv.real_time_entropy_index(early, warm_up=warm_up)
+all_real_time = gv.real_time_entropy_index(example, warm_up=warm_up)
+np.testing.assert_allclose(early_real_time, all_real_time[early_real_time.index])
 
 say(f"""
 The later days move the earlier values by {revision.mean():.3f} on average and by up
 to {revision.max():.3f}. The index's standard deviation is
-{entropy_index(early).std():.3f}.
+{gv.entropy_index(early).std():.3f}.
 """)

@@ -1,41 +1,29 @@
 # %% [markdown]
 # # HAR-RV and HAR-CJ
 #
-# Does the stock market, or the mood of investors, tell us about tomorrow's gold volatility once we know
-# gold's own past? [Lu and Geng (n.d.)](cite:lugeng) add two regressors to the heterogeneous autoregressive
-# (HAR) model: the realized variance of the S&P 500, $S_t$, and the sentiment index $I_t$ of
-# [chapter 2](02_entropy.ipynb).
+# How well does gold's own past predict its variance? And once we know that past, does the stock market or the mood of
+# investors tell us anything more? The heterogeneous autoregressive (HAR) model answers the first question with three
+# regressors and least squares. [Lu and Geng (2021)](cite:lugeng) ask the second. They add the realized variance of the
+# S&P 500, $S_t$, and the sentiment index $I_t$ of [chapter 2](02_entropy.ipynb).
 
 # %% tags=["parameters"]
 profile = "standard"
 seed = 0
-start = "2018-03-28"
+start = "2018-03-28"  # these five set the tables and figures of the replication
 end = "2020-09-26"
 lags = [1, 6, 25]  # days in the daily, weekly and monthly terms; also the three horizons
 level = 0.01  # of the jump test
 index = "whole_sample"  # or "real_time", "real_time_lagged"
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
-import statsmodels.api as sm
-
-from goldvol.evaluation.comparison import newey_west_lags
-from goldvol.files.shipped import load, load_published
-from goldvol.models.design import Term, cascade
-from goldvol.models.har import Har
 from goldvol.page import begin, expect, figure, say, table
 from goldvol.page.style import COLOURS, PALETTE
-from goldvol.studies.common.coefficients import coefficient_table
 from goldvol.studies.lu_geng import design as lu_geng
-from goldvol.studies.lu_geng import forecasts as lu_geng_forecasts
 
 settings = begin(profile, seed)
 lags = tuple(lags)
 day, week, month = lags
 HORIZONS = dict(zip(lags, ["Day", "Week", "Month"], strict=True))
-PUBLISHED_HORIZONS = dict(zip(lu_geng.LAGS, HORIZONS.values(), strict=True))
 TERMS = {"const": "Constant", "S": "S", "I": "I"} | {
     f"{column}_{span[0]}": f"{label}, {span}"
     for column, label in {"rv": "log RV", "c": "log C", "j": "log(1 + J)"}.items()
@@ -54,8 +42,7 @@ their_r2 = table4.set_index(["model", "horizon"])["published_adj_r2"]
 
 
 def three(values, digits=2):
-    """One number for each horizon, as a phrase."""
-    return "{}, {} and {}".format(*(f"{value:z.{digits}f}".replace("-", "−") for value in values))
+    return "{}, {} and {}".format(*(f"{value:z.{digits}f}" for value in values))
 
 
 # %% tags=["prose"]
@@ -67,16 +54,45 @@ to {their_r2["HAR-RV-S", day]:.2f}, and that both regressors together reach {the
 
 **We find** {r2["HAR-RV", day]:.3f} without them, {r2["HAR-RV-S", day]:.3f} with $S_t$ and
 {r2["HAR-RV-S-I", day]:.3f} with both. The plain HAR model works well for gold, and the large gain from
-$S_t$ does not replicate. The published coefficients have the pattern of an identity, in which the left side is
-built from the right.
+$S_t$ does not replicate.
 """)
 
 # %% [markdown]
-# ## The model
+# ## Variance has a long memory
 #
-# Volatility is persistent. A calm week is usually followed by another, and a turbulent month casts a long
-# shadow. [Corsi (2009)](cite:corsi2009) captures this with three regressors, as if three kinds of trader each
-# watched their own horizon: the last day, the last week and the last month.
+# Here is gold's realized variance $RV_t$ from [chapter 1](01_data.ipynb), in logs, and its correlation with earlier days. If
+# yesterday were all that mattered, as in an AR(1) model, a correlation of $\rho$ at one day would fade to $\rho^k$ at $k$ days.
+
+# %% alt="Log realized variance moves in slow waves with daily noise. Its autocorrelation is still clearly positive after 100 days, where that of an AR(1) is gone in ten."
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import goldvol as gv
+
+gold = gv.load("gold").loc[:"2020-09-25"]
+log_rv = np.log(gold["rv"])
+apart = np.arange(1, 101)
+
+fig, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3))
+left.plot(log_rv, linewidth=0.4)
+left.set(title="Gold's realized variance", ylabel="log RV")
+right.plot(apart, [log_rv.autocorr(k) for k in apart], label="Gold")
+right.plot(apart, log_rv.autocorr(1) ** apart, "--", label="An AR(1)")
+right.set(title="Autocorrelation", xlabel="Days apart")
+right.legend()
+
+# %% [markdown]
+# The correlation fades far more slowly than that. Last month still says something about tomorrow, even if we know today.
+#
+# ## The method
+#
+# ### Three regressors
+#
+# We could give each of the last hundred days its own coefficient, and estimate them all badly. [Corsi (2009)](cite:corsi2009)
+# uses three averages instead, as if three kinds of trader each watched their own horizon: the last day, the last week and
+# the last month.
 #
 # Write the mean of the last $k$ days and the mean of the next $h$ days as
 #
@@ -95,87 +111,171 @@ built from the right.
 # Most authors take $w = 5$ and $m = 22$. Lu and Geng take 6 and 25, and use 1, 6 and 25 days as horizons too.
 # Each horizon gets its own regression.
 #
+# The only care needed is in the alignment: regressors look back from day $t$, and the target looks forward. In pandas,
+# `rolling(h).mean()` ends on the current row, and `shift(-h)` brings the mean that ends $h$ days later back to it.
+# We work on the paper's days, from March 2018 to September 2020, and forecast a week ahead.
+
+# %%
+from goldvol.studies.lu_geng import design as lu_geng
+
+paper = lu_geng.sample()  # gold's measures, with S and I
+rv, windows, h = paper["rv"], (1, 6, 25), 6
+
+rows = pd.DataFrame({f"last {k}": np.log(rv.rolling(k).mean()) for k in windows})
+rows["target"] = np.log(rv.rolling(h).mean().shift(-h))
+rows = rows.dropna()
+rows.head(7).round(2)
+
+# %% [markdown]
+# The first row's target comes back as "last 6" six rows later, when those days have become the past. The rest is ordinary
+# least squares, $\hat\beta = (X'X)^{-1} X'y$.
+
+# %%
+X = np.column_stack([np.ones(len(rows)), rows.drop(columns="target")])
+y = rows["target"].to_numpy()
+beta = np.linalg.solve(X.T @ X, X.T @ y)
+
+har = gv.Har(gv.cascade("rv", windows))
+fit = har.fit(paper, horizon=h)
+pd.DataFrame({"by hand": beta, "package": fit.params}).round(4)
+
+# %% [markdown]
+# ### Standard errors when targets overlap
+#
+# Today's weekly target and tomorrow's share all their days but one. A surprise on one of those days enters both errors, so
+# the errors are correlated even if the model is right.
+
+# %%
+u = y - X @ beta
+for lag in (1, 3, 6, 12):
+    print(f"Correlation of errors at lag {lag}: {pd.Series(u).autocorr(lag):.2f}")
+
+# %% [markdown]
+# The ordinary formula counts every row as fresh evidence, and so overstates the precision.
+# [Newey and West (1987)](cite:newey1987) repair this by adding the covariances of the scores $g_t = X_t u_t$ up to
+# lag $L$, where $X_t$ is day $t$'s row of the regressor matrix $X$, written as a column:
+#
+# $$
+# \widehat{\operatorname{Var}}(\hat\beta) = (X'X)^{-1}
+# \left[\sum_{|\ell| \le L} \Bigl(1 - \frac{|\ell|}{L+1}\Bigr) \sum_t g_t g_{t-\ell}'\right] (X'X)^{-1}. \tag{3.3}
+# $$
+#
+# The weights fall with the lag, which keeps the variance positive. With $n$ rows we take $L = 4(n/100)^{2/9}$, rounded down, or $2h$ if that is more.
+
+# %%
+n = len(y)
+L = max(int(4 * (n / 100) ** (2 / 9)), 2 * h)
+
+g = X * u[:, None]
+middle = g.T @ g
+for lag in range(1, L + 1):
+    cross = g[lag:].T @ g[:-lag]
+    middle += (1 - lag / (L + 1)) * (cross + cross.T)
+outer = np.linalg.inv(X.T @ X)
+covariance = outer @ middle @ outer
+
+errors = {
+    "ordinary": np.sqrt(np.diag(outer) * (u @ u) / (n - len(beta))),
+    "Newey-West by hand": np.sqrt(np.diag(covariance)),
+    "package": fit.regression(hac_lags=L).bse,
+}
+pd.DataFrame(errors).round(4)
+
+# %% tags=["hide-input"]
+np.testing.assert_allclose([beta, errors["Newey-West by hand"]], [fit.params, errors["package"]])
+small_case = {"Coefficient": beta, "Package": fit.coefficients, "Ordinary t": beta / errors["ordinary"]}
+small_case["Newey-West t"] = beta / errors["Newey-West by hand"]
+small_case = pd.DataFrame(small_case, [TERMS[term] for term in ("const", "rv_d", "rv_w", "rv_m")])
+caption = "HAR-RV at 6 days from the lines above. Each $t$ is a coefficient over its standard error."
+table(small_case.rename_axis("Term"), "har_calculation", caption, digits={"Ordinary t": 1, "Newey-West t": 1})
+expect((small_case["Newey-West t"].iloc[2:] < 1.96).all(), "neither longer term is significant alone")
+
+# %% [markdown]
+# ### Testing two terms at once
+#
+# By Newey-West, neither the weekly nor the monthly term reaches 1.96. May we drop both? No. The two move together, so
+# the regression cannot tell which deserves the credit, even when it is sure that one of them does. The question needs a joint
+# test. With $b$ the two coefficients and $V$ their block of (3.3), the **Wald statistic** is
+#
+# $$
+# W = b' V^{-1} b. \tag{3.4}
+# $$
+#
+# If both true coefficients are zero, $W$ has a $\chi^2$ distribution with two degrees of freedom in large samples, and exceeds
+# 5.99 one time in twenty.
+
+# %%
+b, V = beta[2:], covariance[2:, 2:]
+package = fit.regression(hac_lags=L).wald_test(np.eye(4)[2:], use_f=False, scalar=True)
+print(f"Correlation of the two regressors: {rows['last 6'].corr(rows['last 25']):.2f}")
+print(f"W by hand {b @ np.linalg.solve(V, b):.2f}, package {package.statistic:.2f}")
+
+# %% [markdown]
+# That is far beyond 5.99. But is our sample large? We check this [below](#har_joint_test).
+#
+# ### Jumps, and other regressors
+#
 # **HAR-CJ**, after [Andersen et al. (2007)](cite:andersen2007), splits each day's $RV_t$ into the continuous part
 # $C_t$ and the jump part $J_t$ of [chapter 1](01_data.ipynb), so that the two can fade at different speeds.
 # Most days have no jump, so jumps enter as $\log(1 + J)$:
 #
 # $$
 # \log RV_{t+1:t+h} = \beta_0 + \sum_{k \in \{1, w, m\}}
-# \left[\beta_{C,k} \log C_t^{(k)} + \beta_{J,k} \log\bigl(1 + J_t^{(k)}\bigr)\right] + u_t. \tag{3.3}
+# \left[\beta_{C,k} \log C_t^{(k)} + \beta_{J,k} \log\bigl(1 + J_t^{(k)}\bigr)\right] + u_t. \tag{3.5}
 # $$
 #
-# Adding $\beta_I I_t$, $\beta_S S_t$ or both to (3.2) and (3.3) gives the eight models. Both enter in levels.
+# Adding $\beta_I I_t$, $\beta_S S_t$ or both to (3.2) and (3.5) gives Lu and Geng's eight models. Both enter in levels.
 #
-# ### The calculation
+# ## The method at work
 #
-# HAR is ordinary least squares. The only care needed is in the alignment: regressors look back from day $t$ and
-# the target looks forward. Here is (3.2) for the weekly horizon.
+# `gv.Har()` is (3.2) with the usual 1, 5 and 22 days. We fit it to all our days of gold, one day ahead. The summary's
+# standard errors are Newey-West ones, and its `z` is the $t$-statistic.
 
 # %%
-rv = daily["rv"]
-rows = pd.DataFrame({k: np.log(rv.rolling(k).mean()) for k in lags})
-rows["target"] = np.log(rv.rolling(week).mean().shift(-week))
-rows = rows.dropna()
+gold_fit = gv.Har().fit(gold, horizon=1)
+gold_fit.summary()
 
-X = np.column_stack([np.ones(len(rows)), rows[list(lags)]])
-y = rows["target"].to_numpy()
-beta = np.linalg.solve(X.T @ X, X.T @ y)
-
-fit = Har(cascade("rv", lags)).fit(daily, horizon=week)
-np.testing.assert_allclose(beta, fit.params)
+# %% alt="The fitted volatility follows the slow waves of the realized one, and rises only after each spike."
+gold_fit.plot()
 
 # %% [markdown]
-# ### Standard errors when targets overlap
+# The fit follows the slow waves. It never foresees a spike, and reacts the day after.
 #
-# Today's weekly target and tomorrow's share all their days but one. Their errors are therefore correlated, even if
-# the model is right. The ordinary formula counts every row as fresh evidence and overstates the precision.
-#
-# [Newey and West (1987)](cite:newey1987) repair this by adding the covariances of the scores $g_t = X_t u_t$ up to
-# lag $L$, where $X_t$ is day $t$'s row of the regressor matrix $X$, written as a column:
-#
-# $$
-# \widehat{\operatorname{Var}}(\hat\beta) = (X'X)^{-1}
-# \left[\sum_{|\ell| \le L} \Bigl(1 - \frac{|\ell|}{L+1}\Bigr) \sum_t g_t g_{t-\ell}'\right] (X'X)^{-1}. \tag{3.4}
-# $$
-#
-# With $n$ rows we take $L = 4(n/100)^{2/9}$, rounded down, or $2h$ if that is more.
+# To forecast, put the last day's regressors into (3.2). That gives $\mu$, the expected *log*. Its exponential is the median of the
+# target, which lies below the mean. If the error is normal with variance $s^2$, the mean is $\exp(\mu + s^2/2)$.
 
 # %%
-L = newey_west_lags(len(y), week)
-g = X * (y - X @ beta)[:, None]
-middle = g.T @ g
-for lag in range(1, L + 1):
-    cross = g[lag:].T @ g[:-lag]
-    middle += (1 - lag / (L + 1)) * (cross + cross.T)
-outer = np.linalg.inv(X.T @ X)
-t_newey_west = beta / np.sqrt(np.diag(outer @ middle @ outer))
+today = [1, *(np.log(gold["rv"].iloc[-k:].mean()) for k in (1, 5, 22))]
+mu, s2 = gold_fit.params @ today, gold_fit.residual_variance
 
-np.testing.assert_allclose(t_newey_west, fit.regression(hac_lags=L).tvalues)
+tomorrow = gold_fit.forecast()
+print(f"Variance by hand {np.exp(mu + s2 / 2):.3f}, package {tomorrow.variance:.3f}")
+print(f"That is a volatility of {np.sqrt(252 * tomorrow.variance):.1f}% a year.")
 
-# %% tags=["hide-input"]
-small_case = pd.DataFrame(
-    {
-        "Coefficient": beta,
-        "Package": fit.params.to_numpy(),
-        "Ordinary t": fit.regression().tvalues.to_numpy(),
-        "Newey-West t": t_newey_west,
-    },
-    index=pd.Index([TERMS[term] for term in ("const", "rv_d", "rv_w", "rv_m")], name="Term"),
-)
-table(
-    small_case,
-    "har_calculation",
-    f"HAR-RV at {week} days from the lines above, beside the package's coefficients.",
-    digits={"Ordinary t": 1, "Newey-West t": 1},
-)
+# %% [markdown]
+# Any other HAR model is a list of terms. A `Term` names a column, the days to average and a transformation, and `cascade` makes
+# three of them. Here is Lu and Geng's largest model, HAR-CJ-S-I, on their days.
+
+# %%
+continuous = gv.cascade("c", windows)
+jumps = gv.cascade("j", windows, "log1p")
+largest = gv.Har((*continuous, *jumps, gv.Term("S"), gv.Term("I")))
+largest.fit(paper, horizon=1).summary()
 
 # %% [markdown]
 # ## Replication
 #
-# ### The sample
+# The paper's Tables 2 to 4 hold 24 such regressions: eight models at three horizons. The study's functions run them all, and join
+# the printed numbers to ours. Here is the slope on $S_t$ in HAR-RV-S-I.
+
+# %%
+all_24 = lu_geng.estimates(paper)
+beside = lu_geng.beside_published(all_24, table=2)
+beside = beside.query("model == 'HAR-RV-S-I' and term == 'S'").set_index("horizon")
+beside[["coefficient", "t", "published_coefficient", "published_t"]].round(3)
 
 # %% tags=["prose"]
-stocks = load("sp500").loc[daily.index[0] : daily.index[-1], "rv"]
+stocks = gv.load("sp500").loc[daily.index[0] : daily.index[-1], "rv"]
 lost = stocks.drop(daily.index)
 gaps = (
     f" Our gold quotes lack {len(lost)} days on which stocks traded, and $S_t$ averaged {lost.mean():.1f} on them "
@@ -189,7 +289,7 @@ We have gold, $S_t$ and $I_t$ together on {len(daily)} days from {daily.index[0]
 SPY fund, so exact agreement is not to be expected.{gaps}
 
 Jumps are tested with the paper's bipower variation at lag 2. The paper gives no level; at {100 * level:g}% the test finds a
-jump on {(daily["j"] > 0).mean():.0%} of days, and jumps make up {daily["j"].sum() / rv.sum():.0%} of all variance.
+jump on {(daily["j"] > 0).mean():.0%} of days, and jumps make up {daily["j"].sum() / daily["rv"].sum():.0%} of all variance.
 The index $I_t$ is the shipped `{index}` series. Another span selects from it and does not recompute it.
 """)
 
@@ -228,13 +328,9 @@ def plot_terms(rows, our_column, published_column, label):
     return fig
 
 
-figure(
-    plot_terms(table2.query("model == 'HAR-RV-S-I'"), "coefficient", "published_coefficient", "Slope"),
-    "har_rv_slopes",
-    "The slopes of HAR-RV-S-I on the three $RV$ terms and on $S$.",
-    alt="Three panels of slopes. The published ones are all near zero or one, with S at one. "
-    "Ours are spread over the three RV terms, with S at zero.",
-)
+fig = plot_terms(table2.query("model == 'HAR-RV-S-I'"), "coefficient", "published_coefficient", "Slope")
+alt = "The published slopes are all near zero or one, with S at one. Ours are spread over the three RV terms, with S at zero."
+figure(fig, "har_rv_slopes", "The slopes of HAR-RV-S-I on the three $RV$ terms and on $S$.", alt=alt)
 show_coefficients(table2, "lu_geng_table2", "Lu and Geng's Table 2 beside ours.")
 
 # %% tags=["prose"]
@@ -261,13 +357,10 @@ the slope on $I_t$ is positive, with $t$-statistics of {three(i_alone["t"], 1)} 
 # ### Table 3: the HAR-CJ models
 
 # %% tags=["hide-input"]
-figure(
-    plot_terms(table3.query("model == 'HAR-CJ'"), "t", "published_t", "Ordinary t"),
-    "har_cj_t_statistics",
-    "The $t$-statistics of HAR-CJ, with the published ones under their printed labels.",
-    alt="Three panels of t-statistics. Ours are large for the continuous terms and near zero for jumps. "
-    "Several published ones are large for the terms labelled as jumps.",
-)
+fig = plot_terms(table3.query("model == 'HAR-CJ'"), "t", "published_t", "Ordinary t")
+caption = "The $t$-statistics of HAR-CJ, with the published ones under their printed labels."
+alt = "Ours are large for the continuous terms and near zero for jumps. Several published ones are large for the terms labelled as jumps."
+figure(fig, "har_cj_t_statistics", caption, alt=alt)
 show_coefficients(table3, "lu_geng_table3", "Lu and Geng's Table 3, under its printed labels, beside ours.")
 
 # %% tags=["prose"]
@@ -279,7 +372,7 @@ say(f"""
 Here we agree with the paper's text: the continuous part predicts volatility and jumps add little. In HAR-CJ the last
 day's $C_t$ has Newey-West $t$-statistics of {three(ours.loc[("HAR-CJ", "c_d"), "t_newey_west"], 1)}. Of the
 {len(jump_terms)} jump coefficients, {jumps_found["t"]} are significant at 5% by the ordinary formula and
-{jumps_found["t_newey_west"] or "none"} by Newey-West.
+{jumps_found["t_newey_west"] or "none"} by Newey-West. The printed table seems to say the opposite, but [its labels look swapped](a_published_numbers.ipynb).
 """)
 
 # %% [markdown]
@@ -296,261 +389,19 @@ expect(gain_i.mean() > gain_s.mean(), "I adds more to the fit than S does")
 expect(0 < gain_cj.mean() < their_gain_cj.mean(), "splitting off jumps helps, by less than in the paper")
 say(f"""
 Adding $S_t$ to HAR-RV changes adjusted $R^2$ by {three(gain_s, 3)}. Adding $I_t$ changes it by {three(gain_i, 3)}.
-So the two additions trade places: in the paper $S_t$ does nearly everything and $I_t$ alone nothing. Splitting off
+In the paper $S_t$ does nearly everything, and $I_t$ alone nothing. Splitting off
 jumps gains {three(gain_cj, 3)}, against {three(their_gain_cj, 3)} in the paper.
 """)
 
 # %% [markdown]
-# ## Why an adjusted $R^2$ of 0.99 does not replicate
+# Other prices cannot explain a gap of this size: the published fit is [higher than any forecast could reach](#lu_geng_ceiling) on data like ours.
+# Its slopes of zero and one are the pattern of an identity, in which the left side is built from the right. The
+# [appendix](a_published_numbers.ipynb) follows that clue to a regression that gives much of the published tables, with no
+# stock-market data in it. We have not seen the authors' code, so this shows how such numbers can arise, and not how theirs did.
 #
-# Our prices are not the authors' prices, and we have seen neither their data nor their code. We cannot say what
-# they computed. We can ask two narrower questions. Could any forecast fit so well? And what kind of regression
-# gives numbers like the published ones?
+# ## What we add
 #
-# ### No forecast can fit that well
-#
-# $RV_t$ is an estimate. Even if volatility were constant within the day, with no jumps, the sampling error of
-# $\log RV_t$ from $M$ returns would have a variance of about $2/M$. That error comes from tomorrow's returns, and
-# nobody can predict it. A forecaster who knew tomorrow's true variance exactly would therefore reach at most
-#
-# $$
-# R^2 \le 1 - \frac{2/M}{\operatorname{Var}(\log RV_t)}. \tag{3.5}
-# $$
-#
-# We can also be generous to $S_t$. We take it in logs, then with its own weekly and monthly terms, and at last we
-# cheat, and give the model the stock market's variance on the very days that it is asked to forecast.
-
-
-# %%
-def fit_with(terms, data, horizon):
-    model = Har((*cascade("rv", lags), Term("I"), *terms))
-    return model.fit(data, horizon).regression().rsquared_adj
-
-
-log_s = [Term("S", transform="log")]
-attempts = {}
-for h in lags:
-    future_s = daily["S"].rolling(h).mean().shift(-h)
-    cheat = daily.assign(S=future_s.ffill())  # the filled rows have no target
-    attempts[h] = {
-        "I and log S": fit_with(log_s, daily, h),
-        "I and three terms in log S": fit_with(cascade("S", lags), daily, h),
-        "I and log S of the target's days": fit_with(log_s, cheat, h),
-    }
-attempts = pd.DataFrame(attempts)
-
-ceiling = 1 - (2 / daily["n_returns"]).mean() / np.log(rv).var()
-
-# %% tags=["hide-input"]
-ladder = {
-    "Nothing": r2["HAR-RV"].tolist(),
-    "I and S": r2["HAR-RV-S-I"].tolist(),
-    **attempts.T.to_dict("list"),
-    "The true future variance, at most": [ceiling, np.nan, np.nan],
-    "I and S, as published": their_r2["HAR-RV-S-I"].tolist(),
-}
-table(
-    pd.DataFrame(ladder, index=list(HORIZONS.values())).T.rename_axis("Added to HAR-RV"),
-    "lu_geng_ceiling",
-    "Adjusted $R^2$ under ever more generous readings, and the ceiling (3.5) for one day.",
-)
-
-# %% tags=["prose"]
-best_attempt = attempts.max(axis=None)
-printed = load_published("lu_geng_table1").set_index("variable")
-needed = (2 / 276) / (1 - their_r2["HAR-RV-S-I", day])
-expect(best_attempt < 0.9, "no reading of S comes near the published fit")
-expect(ceiling < their_r2["HAR-RV-S-I", day], "the published fit is above the ceiling")
-say(f"""
-Even the cheat reaches only {best_attempt:.2f}. The ceiling is {ceiling:.3f}, and the published
-{their_r2["HAR-RV-S-I", day]:.4f} lies above it. To make room for that figure, $\\log RV_t$ would need a variance of
-{needed:.1f} with five-minute returns over 23 hours. Ours has {np.log(rv).var():.2f}.
-""")
-
-# %% [markdown]
-# ### The published slopes look like an identity
-#
-# In the published HAR-RV-S-I, the regressor whose window equals the horizon has a slope of one, and the other two
-# have slopes of zero. The slope on $S$ is also one. A forecast would not behave so: last month's variance is not a
-# perfect guide to next month's, with last week's of no use at all.
-#
-# A regression does behave so when its left side is the sum of two of its regressors. We can build such a left side
-# from our own data: the *past* mean $\log RV_t^{(h)}$, plus a second series $Z_t$. We take $Z_t = \log S_t$.
-
-# %%
-windows = {"rv_d": day, "rv_w": week, "rv_m": month}
-past = pd.DataFrame({term: rv.rolling(k).mean() for term, k in windows.items()})
-past = sm.add_constant(np.log(past.assign(S=daily["S"])).dropna())
-
-identity = {}
-for term, h in windows.items():
-    left_side = past[term] + past["S"]  # nothing here is dated after t
-    identity["with", h] = sm.OLS(left_side, past).fit()
-    identity["without", h] = sm.OLS(left_side, past.drop(columns="S")).fit()
-
-# %% tags=["hide-input"]
-published = load_published("lu_geng_table2").assign(horizon=lambda t: t["horizon"].map(PUBLISHED_HORIZONS))
-printed_slopes = published.set_index(["model", "horizon", "term"])["coefficient"].sort_index()
-SLOPES = ["rv_d", "rv_w", "rv_m", "S"]
-blocks = {}
-for source, model, variant in [("With S", "HAR-RV-S-I", "with"), ("Without S", "HAR-RV", "without")]:
-    for horizon, name in HORIZONS.items():
-        built = identity[variant, horizon]
-        blocks[source, "Published", name] = [
-            *printed_slopes[model, name].reindex(SLOPES),
-            their_r2[model, horizon],
-        ]
-        blocks[source, "Identity", name] = [*built.params.reindex(SLOPES), built.rsquared_adj]
-pattern = pd.DataFrame(blocks, index=[*(TERMS[term] for term in SLOPES), "Adjusted R²"]).T
-pattern = pattern.loc[["With S", "Without S"], ["Published", "Identity"], :]
-table(
-    pattern.rename_axis(["Regression", "Source", "Horizon"]),
-    "lu_geng_identity",
-    "The published slopes of HAR-RV-S-I and HAR-RV, beside those of a left side built from the regressors.",
-    digits=2,
-)
-
-# %% tags=["prose"]
-less_one = pattern.loc["Without S"].loc["Published"].to_numpy()[:, :3] - np.eye(3)
-built_less_one = pattern.loc["Without S"].loc["Identity"].to_numpy()[:, :3] - np.eye(3)
-expect(np.ptp(less_one, axis=0).max() < 0.03, "the published slopes less one agree across horizons")
-expect(np.allclose(built_less_one, built_less_one[0]), "the identity's slopes less one agree across horizons")
-say(f"""
-The upper half matches by construction. The lower half is a test that the idea could have failed. If $Z_t$ is left
-out of the regression, each horizon must give *the same three slopes*, those of $Z_t$ on the three terms, with one
-added to the term whose window equals the horizon.
-
-Take that one away from the published HAR-RV. At a day there remain {three(less_one[0])}; at a week,
-{three(less_one[1])}; at a month, {three(less_one[2])}. They agree to within {np.ptp(less_one, axis=0).max():.3f}.
-Three separate forecasting regressions have no reason to do that. The common slopes differ from our identity's, so the
-series in the paper's left side would not be our $\\log S_t$, and we have not found out what it is.
-""")
-
-# %% [markdown]
-# ### The intercepts do not fit the paper's own $S$
-#
-# A least-squares line passes through the means: $\bar y = \beta_0 + \sum_k \beta_k \bar X_k$. The mean of the left side
-# is the same with and without $S$. So the published one-day coefficients tell us the mean of the regressor called $S$,
-# once we supply rough means for the three $\log RV$ terms. Ours will do, because their slopes change little.
-
-# %%
-without_s = printed_slopes["HAR-RV", "Day"]
-with_s = printed_slopes["HAR-RV-S", "Day"]
-means = past.drop(columns="S").mean()
-
-mean_left_side = without_s @ means
-implied_mean_s = (mean_left_side - with_s.drop("S") @ means) / with_s["S"]
-
-# %% tags=["prose"]
-expect(implied_mean_s < 0, "the intercepts imply a negative mean of S")
-expect(mean_left_side < np.log(printed.loc["rv", "min"]), "the mean left side is below the smallest log RV")
-say(f"""
-Adding $S$ moves the intercept by ${with_s["const"] - without_s["const"]:+.1f}$. That requires $S$ to have a mean of
-about ${implied_mean_s:.1f}$. But $S_t$ is a variance: the paper's Table 1 gives it a mean of
-{printed.loc["S", "mean"]:.2f} and a minimum of {printed.loc["S", "min"]:.2f}. With that $S$ the intercept should
-*fall*. And a slope of {with_s["S"]:.2f} on its maximum of {printed.loc["S", "max"]:.0f} would multiply the forecast by
-$e^{{{with_s["S"] * printed.loc["S", "max"]:.0f}}}$.
-
-The left side has a mean of about ${mean_left_side:.1f}$. It cannot be the log of Table 1's $RV$, whose *smallest* value
-has a log of ${np.log(printed.loc["rv", "min"]):.1f}$.
-""")
-
-# %% [markdown]
-# ### Table 5 has the scores of a forecast of zero
-#
-# If the fitted left side is that far below zero, its exponential is almost nothing. A forecast of exactly zero has
-# scores that we can work out from Table 1 alone. Its mean absolute error (MAE) is the mean of $RV_t$. Its root mean
-# squared error (RMSE) is the root of the squared mean plus the variance. Its mean absolute percentage error (MAPE) and
-# Theil coefficient are both one. [Chapter 6](06_out_of_sample.ipynb) defines these losses.
-
-# %% tags=["hide-input"]
-LOSSES = {"mae": "MAE", "mape": "MAPE", "rmse": "RMSE", "theil": "Theil"}
-their_losses = load_published("lu_geng_table5").query("horizon == 1")[list(LOSSES)]
-fitted = lu_geng_forecasts.fitted_values(daily, lags=lags, start=start, end=end)
-our_losses = lu_geng_forecasts.losses(fitted).query("horizon == @day").set_index("model")[list(LOSSES)]
-mean_rv, spread_rv = printed.loc["rv", ["mean", "std"]]
-zero = pd.DataFrame(
-    {
-        ("Published", "Best of the eight models"): their_losses.min(),
-        ("Published", "Worst of the eight models"): their_losses.max(),
-        ("Published", "Zero, from Table 1"): dict(
-            zip(LOSSES, [mean_rv, 1, np.sqrt(mean_rv**2 + spread_rv), 1], strict=True)
-        ),
-        ("Ours", "HAR-RV, fitted values"): our_losses.loc["HAR-RV"],
-        ("Ours", "Zero"): our_losses.loc["Zero"],
-    }
-).T.rename(columns=LOSSES)
-table(
-    zero.rename_axis(["Data", "Forecast"]),
-    "lu_geng_zero_forecast",
-    "One-day losses in Lu and Geng's Table 5, beside those of a forecast of zero.",
-)
-
-# %% tags=["prose"]
-distance = (their_losses / zero.loc["Published", "Zero, from Table 1"].to_numpy() - 1).abs().max(axis=None)
-expect(our_losses.loc["HAR-RV", "mape"] < 0.6, "a working HAR model is far from a forecast of zero")
-say(f"""
-All {their_losses.size} published one-day losses lie within {distance:.1%} of those of a forecast of zero. That fits the
-intercept, since $e^{{{without_s["const"]:.2f}}} = {np.exp(without_s["const"]):.3f}$. It does not fit an $R^2$ of
-{their_r2["HAR-RV-S-I", day]:.3f} for $\\log RV$, which would leave errors of a few percent. Our own HAR-RV, with its lower $R^2$, has a MAPE of
-{our_losses.loc["HAR-RV", "mape"]:.2f}.
-""")
-
-# %% [markdown]
-# ### Some printed cells are out of place
-#
-# These smaller points matter to anyone who compares numbers with the paper. The [errata](reference/errata.md) list them
-# all, with the readings that we chose.
-#
-# **Displaced cells.** When one regressor is added, its ordinary $t$-statistic follows from the rise in fit. With $\nu$
-# residual degrees of freedom in the larger model, and adjusted $R^2$ rising from $R_0^2$ to $R_1^2$,
-#
-# $$
-# t^2 = 1 + (\nu + 1)\,\frac{R_1^2 - R_0^2}{1 - R_1^2}. \tag{3.6}
-# $$
-
-
-# %%
-def implied_t(r2_before, r2_after, freedom):
-    return np.sqrt(1 + (freedom + 1) * (r2_after - r2_before) / (1 - r2_after))
-
-
-our_rows = table4.query("model == 'HAR-RV-S'")["rows"].to_numpy()
-our_t = implied_t(r2["HAR-RV"], r2["HAR-RV-S"], our_rows - 5)
-np.testing.assert_allclose(our_t, s_alone["t"].abs())
-
-their_rows = 583
-their_t = implied_t(their_r2["HAR-RV"], their_r2["HAR-RV-S"], their_rows - 5)
-
-# %% tags=["prose"]
-printed_t = published.query("model == 'HAR-RV-S' and term == 'S'")["t"].to_numpy()
-printed_cj = (
-    load_published("lu_geng_table3").query("model == 'HAR-CJ'").set_index(["term", "horizon"])["coefficient"]
-)
-diagonal = {
-    part: [printed_cj[f"{part}_{span}", h] for span, h in zip("dwm", lu_geng.LAGS, strict=True)]
-    for part in "jc"
-}
-weights = {"C": np.log(daily["c"]), "J": np.log1p(daily["j"])}
-explained = {part: np.corrcoef(values, np.log(rv))[0, 1] ** 2 for part, values in weights.items()}
-expect(explained["C"] > 0.9 > 0.3 > explained["J"], "the continuous part, not the jump, tracks RV")
-say(f"""
-The published fits imply $t$-statistics for $S$ in HAR-RV-S of {three(their_t, 1)}. The table prints
-{three(printed_t, 1)}. The first agrees. The monthly value appears in the weekly column, and the monthly column's
-{printed_t[2]:.1f} cannot go with a rise in fit from {their_r2["HAR-RV", month]:.2f} to {their_r2["HAR-RV-S", month]:.2f}.
-
-**Table 3's labels.** In the published HAR-CJ, the slopes that move with the horizon, as in Table 2, are in the rows
-labelled $J$: {three(diagonal["j"])}. Yet only the continuous part can stand in for $RV_t$. In our data $\\log C_t$ explains
-{explained["C"]:.0%} of the variance of the same day's $\\log RV_t$, and $\\log(1 + J_t)$ explains {explained["J"]:.0%}. The paper's
-text, too, says that the continuous terms matter and the jumps do not. The labels look swapped.
-
-**Equation 19** gives the mean absolute value of a standard normal as $\\sqrt{{\\pi/2}} = {np.sqrt(np.pi / 2):.3f}$. It is
-$\\sqrt{{2/\\pi}} = {np.sqrt(2 / np.pi):.3f}$. Taken as printed, it would shrink bipower variation to
-{(2 / np.pi) ** 2:.0%} of its value. We use the usual constant.
-""")
-
-# %% [markdown]
-# ## What we add: standard errors that allow for overlap
+# ### Standard errors that allow for overlap
 #
 # The paper reports ordinary $t$-statistics. The figure sets each of ours against its Newey-West counterpart.
 
@@ -576,22 +427,94 @@ figure(
     alt="Three scatter plots. At one day the two t-statistics are close; at a month most Newey-West ones are far smaller.",
 )
 
+# %% [markdown]
+# At one day the targets do not overlap, and the two are close. At a week and a month, a typical $t$-statistic loses about half
+# its size, and many slopes lose their significance.
+
+# %%
+sizes = all_24.query("term != 'const'").set_index("horizon")
+sizes = sizes[["t", "t_newey_west"]].abs()
+significant = (sizes > 1.96).groupby("horizon").sum()
+shrinkage = (sizes["t_newey_west"] / sizes["t"]).groupby("horizon").median()
+
+significant.columns = ["significant, ordinary", "significant, Newey-West"]
+significant.assign(**{"median ratio of the two t": shrinkage.round(2)})
+
+# %% [markdown]
+# ### How large does a statistic get by chance?
+#
+# Newey-West errors are right in large samples. Ours has some 600 days, but only about 24 months that do not overlap. To see whether that
+# is enough, make a world in which the null is true. Fit the model with the daily term alone, run it forward with residuals
+# drawn at random, and compute $W$ on each simulated sample. The share of samples that reach our $W$ is a p-value that needs
+# no table. This takes about a second.
+
+# %%
+from goldvol.studies.lu_geng import chance
+
+settings = gv.Settings()
+daily_only = gv.Har(gv.cascade("rv", (1,)))
+samples = chance.simulate(paper, daily_only, settings.seed)
+
+joint = {}
+for horizon in windows:
+    wald = chance.wald(samples, daily_only, har, horizon)  # ours, then 199 simulated
+    joint[horizon] = {
+        "Our W": wald[0],
+        "Share of simulations above 5.99": np.mean(wald[1:] > stats.chi2.ppf(0.95, 2)),
+        "Simulated 5% critical value": np.quantile(wald[1:], 0.95),
+        "Simulated p-value": np.mean(wald >= wald[0]),
+    }
+joint = pd.DataFrame(joint).T
+
+# %% tags=["hide-input"]
+caption = "Do the weekly and monthly terms matter? The joint test (3.4), against 199 simulated samples in which they do not."
+table(
+    joint.rename_axis("Days"),
+    "har_joint_test",
+    caption,
+    digits={"Our W": 1, "Simulated 5% critical value": 1},
+)
+
 # %% tags=["prose"]
-shrinkage = (slopes["robust"] / slopes["ordinary"]).groupby(slopes["horizon"]).median()
-significant = (slopes[["ordinary", "robust"]] > 1.96).groupby(slopes["horizon"]).sum()
-expect(shrinkage[month] < shrinkage[day], "overlap matters more at a month than at a day")
+expect(shrinkage[1] > 0.8 and shrinkage[[6, 25]].between(0.4, 0.6).all(), "overlap halves a typical t")
+size, p_joint = joint["Share of simulations above 5.99"], joint["Simulated p-value"]
+expect(size[25] > 0.1 and p_joint[6] <= 0.05, "the chi-squared test rejects too often, yet the terms matter")
 say(f"""
-The median ratio of the two is {three(shrinkage)} at the three horizons. At a month, {significant.loc[month, "ordinary"]}
-slopes are significant by the ordinary formula and {significant.loc[month, "robust"]} by Newey-West. The sample holds only
-{len(daily) // month} months that do not overlap, and the second exercise shows that even Newey-West is too confident with so few.
+At a month, the "5%" test rejects a true null {size[25]:.0%} of the time. So even Newey-West is too confident here. Against the
+simulated critical values, the longer terms are significant at {(p_joint <= 0.05).sum()} of the 3 horizons, so they do matter.
+
+The same simulation tells us what a rise in adjusted $R^2$ is worth. We simulate HAR-RV, in which $S_t$, $I_t$ and the split into
+$C_t$ and $J_t$ are all useless, and see how often each gains as much as it does in the data.
+""")
+
+# %%
+models = lu_geng.models()
+gains = {}
+for name in ("HAR-RV-S", "HAR-RV-I", "HAR-CJ"):
+    tested = chance.p_values(paper, chance.gain, har, models[name], settings.seed)
+    gains[name] = tested.set_index("horizon")
+gains = pd.concat(gains, axis=1).rename(columns={"value": "gain"})
+gains.round(3)
+
+# %% tags=["prose"]
+p = gains.xs("p", axis=1, level=1)
+expect((p["HAR-RV-S"] > 0.05).all(), "the gain from S is within chance")
+expect((p.loc[1, ["HAR-RV-I", "HAR-CJ"]] <= 0.05).all(), "I and the split gain beyond chance at one day")
+expect(p.at[25, "HAR-RV-I"] > 0.05, "the monthly gain from I is within chance")
+say(f"""
+The gain from $S_t$ is within chance at every horizon. Those from sentiment and from the split are small at one day, but
+beyond chance. The largest gain, {gains.at[25, ("HAR-RV-I", "gain")]:.3f} from sentiment at a month, is not: a useless index does as well in
+{p.at[25, "HAR-RV-I"]:.0%} of the simulations. Two slow series can drift together for a year or two by accident.
 """)
 
 # %% [markdown]
 # ## What to take away
 #
 # - Gold's own past explains much of its future log variance, through three regressors and least squares.
-# - In our data the S&P 500's variance adds almost nothing to that. Jumps add little beyond being taken out of $C_t$.
-# - Sentiment adds some fit in sample. But the paper's index is scaled and weighted with the whole sample, and a better
+# - Overlapping targets make a sample look larger than it is. Use Newey-West errors, test related terms jointly, and at long
+#   horizons simulate the null.
+# - In our data the S&P 500's variance adds almost nothing. Jumps add little beyond being taken out of $C_t$.
+# - Sentiment adds a little fit. But the paper's index is scaled and weighted with the whole sample, and a better
 #   fit is not a better forecast. [Chapter 6](06_out_of_sample.ipynb) tests the models out of sample, and
 #   [chapter 8](08_robustness.ipynb) varies the choices made here.
 # - When a volatility regression fits almost perfectly, check three things: that the target lies wholly in the future, that
@@ -607,18 +530,20 @@ slopes are significant by the ordinary formula and {significant.loc[month, "robu
 # with the monthly regressor?
 
 # %% tags=["solution"]
-regressors = past.drop(columns="S")
+import statsmodels.api as sm
+
+past = pd.DataFrame({k: np.log(rv.rolling(k).mean()) for k in windows})
 slips = {}
-for shift in sorted({0, 1, 5, month}):
-    target = np.log(rv.rolling(month).mean().shift(-shift)).loc[past.index]
-    slipped = sm.OLS(target, regressors, missing="drop").fit()
-    slips[shift] = {"Days shared": month - shift, "R²": slipped.rsquared}
+for shift in (0, 1, 5, 25):
+    target = np.log(rv.rolling(25).mean().shift(-shift))
+    slipped = sm.OLS(target, sm.add_constant(past), missing="drop").fit()
+    slips[shift] = {"Days shared": 25 - shift, "R²": slipped.rsquared}
 slips = pd.DataFrame.from_dict(slips, orient="index").rename_axis("Shift")
 
 table(slips, "har_exercise_shift", "The monthly HAR-RV under each shift.")
 say(f"""
 A shift of one day gives {slips.loc[1, "R²"]:.3f}, and the right shift
-{slips.loc[month, "R²"]:.3f}. The difference is arithmetic, not forecasting.
+{slips.loc[25, "R²"]:.3f}. The difference is arithmetic, not forecasting.
 """)
 
 # %% [markdown] tags=["exercise"]
@@ -632,21 +557,22 @@ A shift of one day gives {slips.loc[1, "R²"]:.3f}, and the right shift
 from scipy.signal import lfilter
 
 rng = np.random.default_rng(seed)
-model = Har((*cascade("rv", lags), Term("useless")))
+model = gv.Har((*gv.cascade("rv", windows), gv.Term("useless")))
 trials = []
 for _ in range(200):
-    useless = lfilter([1], [1, -0.97], rng.standard_normal(len(daily)))
-    for h in (day, month):
-        trial = model.fit(daily[["rv"]].assign(useless=useless), h)
-        t = coefficient_table(trial, h).iloc[-1]
-        trials.append([h, abs(t["t"]) > 1.96, abs(t["t_newey_west"]) > 1.96])
+    useless = lfilter([1], [1, -0.97], rng.standard_normal(len(paper)))
+    data = paper[["rv"]].assign(useless=useless)
+    for horizon, hac_lags in {1: 5, 25: 50}.items():
+        trial = model.fit(data, horizon)
+        t = [trial.regression(each).tvalues["useless"] for each in (None, hac_lags)]
+        trials.append([horizon, *(np.abs(t) > 1.96)])
 trials = pd.DataFrame(trials, columns=["Horizon", "Ordinary", "Newey-West"])
 rates = trials.groupby("Horizon").mean()
 
 table(rates, "har_exercise_size", "Rejection rates in the simulation.", digits=2)
 say(f"""
-At a month the ordinary test is wrong {rates.loc[month, "Ordinary"]:.0%} of the
-time, and Newey-West {rates.loc[month, "Newey-West"]:.0%}. Read a monthly
+At a month the ordinary test is wrong {rates.loc[25, "Ordinary"]:.0%} of the
+time, and Newey-West {rates.loc[25, "Newey-West"]:.0%}. Read a monthly
 statistic of 2 or 3 with that in mind.
 """)
 
@@ -654,15 +580,18 @@ statistic of 2 or 3 with that in mind.
 # ### Exercise: Sentiment as it was known at the time
 #
 # Refit HAR-RV-I with the real-time index of chapter 2, and then with the one whose open interest is a day old. How much of
-# the index's contribution is left?
+# the index's contribution is left? `lu_geng.sample(index="real_time")` and `index="real_time_lagged"` give the data.
 
 # %% tags=["solution"]
+with_mood = gv.Har((*gv.cascade("rv", windows), gv.Term("I")))
 gains = {}
 for variant in ("whole_sample", "real_time", "real_time_lagged"):
-    data = lu_geng.sample(start=start, end=end, index=variant)
-    fitted = lu_geng.adjusted_r2(data, lags=lags).set_index(["model", "horizon"])
-    gains[variant] = fitted["adj_r2"]["HAR-RV-I"] - fitted["adj_r2"]["HAR-RV"]
-gains = pd.DataFrame(gains).T.rename(columns=HORIZONS).rename_axis("Index")
+    data = lu_geng.sample(index=variant)
+    gains[variant] = [
+        with_mood.fit(data, k).regression().rsquared_adj - har.fit(data, k).regression().rsquared_adj
+        for k in windows
+    ]
+gains = pd.DataFrame(gains, index=["Day", "Week", "Month"]).T.rename_axis("Index")
 
 table(gains, "har_exercise_index", "Gain in adjusted $R^2$ from each index.")
 say(f"""
@@ -673,11 +602,11 @@ and {gains.loc["real_time_lagged", "Month"]:.3f} with what was known at the clos
 # %% [markdown] tags=["exercise"]
 # ### Exercise: Back from logs
 #
-# If the error of (3.2) is normal with variance $s^2$, the mean of the target is $\exp(\hat y + s^2/2)$, where $\hat y$ is the fitted
-# log. Compare the mean of $\exp(\hat y)$, and of the corrected value, with the mean of the one-day target.
+# How much does the $s^2/2$ in the forecast matter? For the one-day HAR-RV on the paper's days, compare the mean of $\exp(\mu)$ over the
+# fitted values, and that of $\exp(\mu + s^2/2)$, with the mean of the target.
 
 # %% tags=["solution"]
-regression = Har(cascade("rv", lags)).fit(daily, horizon=1).regression()
+regression = har.fit(paper, horizon=1).regression()
 target_mean = np.exp(regression.model.endog).mean()
 plain_mean = np.exp(regression.fittedvalues).mean()
 corrected_mean = plain_mean * np.exp(regression.scale / 2)
