@@ -1,25 +1,32 @@
-"""Time and peak memory of `goldvol measures` as a file grows, beside pandas merely loading the same file.
+"""Processor time and peak memory of `goldvol measures` as a file grows, beside the first release's.
 
-The files are simulated ten-second bars in New York time. Give other row counts as arguments.
+The files are simulated ten-second bars in New York time. Give other row counts as arguments. The release is
+taken from git, and both must give the same table. On the smaller files pandas merely loads the same rows.
 """
 
+import io
+import os
+import subprocess
 import sys
+import tarfile
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
-from processes import measure
 
+ROOT = Path(__file__).parents[1]
+RELEASE = "19b2036"
 ROWS = (3_500_000, 35_000_000)
-PEER_ROWS = 5_000_000  # beyond this, pandas needs more memory than the benchmark should assume
+SMALL = 5_000_000  # beyond this, pandas needs more memory than the benchmark should assume
+REPEATS = 3  # of a small file, in turns; the least time and memory count
 BARS_A_DAY = 17 * 360
 DAYS_A_CHUNK = 100
-MEASURES = ["measures", "--tz", "America/New_York", "-o", "daily.csv"]
+MEASURES = ["-m", "goldvol", "measures", "bars.csv", "--tz", "America/New_York", "-o"]
 PANDAS = (
-    "import sys, pandas; "
-    "pandas.read_csv(sys.argv[1], index_col='time', parse_dates=True).tz_localize('America/New_York')"
+    "import pandas; "
+    "pandas.read_csv('bars.csv', index_col='time', parse_dates=True).tz_localize('America/New_York')"
 )
 
 
@@ -44,24 +51,41 @@ def write_bars(path: Path, rows: int) -> None:
             )
 
 
-def main() -> None:
-    print(
-        f"{'':18}{'rows':>12}{'file GB':>9}{'wall s':>8}{'CPU s':>8}"
-        f"{'CPU µs a row':>14}{'peak GB':>9}{'vs pandas':>11}"
+def cost(arguments: list[str], library: Path, folder: Path) -> tuple[float, float]:
+    """Processor seconds and peak gigabytes of a Python command, as Linux accounts for them."""
+    environment = os.environ | {"PYTHONPATH": str(library)}
+    child = subprocess.Popen(
+        [sys.executable, *arguments], cwd=folder, env=environment, stderr=subprocess.DEVNULL
     )
-    for rows in map(int, sys.argv[1:] or ROWS):
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "bars.csv")
-            write_bars(path, rows)
-            results = {"goldvol measures": measure([*MEASURES, path.name], path.parent, {})}
-            if rows <= PEER_ROWS:
-                results["pandas read_csv"] = measure([path.name], path.parent, {}, program=("-c", PANDAS))
-            for name, (wall, processor, peak) in results.items():
-                ratio = f"{processor / results['pandas read_csv'][1]:.2f}" if rows <= PEER_ROWS else ""
-                print(
-                    f"{name:18}{rows:12,}{path.stat().st_size / 1e9:9.2f}{wall:8.1f}{processor:8.1f}"
-                    f"{1e6 * processor / rows:14.2f}{peak:9.2f}{ratio:>11}"
-                )
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        sys.exit(f"Failed: python {' '.join(arguments)}")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9
+
+
+def main() -> None:
+    print(f"{'':18}{'rows':>12}{'file GB':>9}{'CPU s':>8}{'vs release':>12}{'peak GB':>9}{'vs release':>12}")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        archive = subprocess.check_output(["git", "archive", RELEASE, "lib"], cwd=ROOT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as release:
+            release.extractall(folder, filter="data")
+        for rows in map(int, sys.argv[1:] or ROWS):
+            write_bars(path := folder / "bars.csv", rows)
+            jobs = {"release": folder / "lib", "today": ROOT / "lib"}
+            runs = [
+                [cost([*MEASURES, f"{name}.csv"], library, folder) for name, library in jobs.items()]
+                for _ in range(REPEATS if rows <= SMALL else 1)
+            ]
+            if (folder / "release.csv").read_bytes() != (folder / "today.csv").read_bytes():
+                sys.exit("The release gives another table.")
+            results = dict(zip(jobs, np.min(runs, axis=0), strict=True))
+            if rows <= SMALL:
+                results["pandas read_csv"] = np.array(cost(["-c", PANDAS], folder, folder))
+            for name, (seconds, peak) in results.items():
+                slower, larger = results[name] / results["release"]
+                size = path.stat().st_size / 1e9
+                print(f"{name:18}{rows:12,}{size:9.2f}{seconds:8.1f}{slower:12.2f}{peak:9.2f}{larger:12.2f}")
 
 
 if __name__ == "__main__":

@@ -98,6 +98,10 @@ table(
     data=outlook[["model", "origin", "horizon", "forecast", "flag"]],
 )
 say_skipped(skipped)
+if outlook["flag"].str.contains("outside the calendar").any():
+    say(
+        "The calendar of releases does not cover the coming days, so each release counts at its usual rate. Give your own with `--calendar`."
+    )
 
 # %% [markdown]
 # ## How far to trust them

@@ -47,6 +47,15 @@ if scores is not None:
     notes = [
         "EWMA is a mean of past RV with fading weights, and the random walk repeats the last day, week or month."
     ]
+    if "HAR-Events" in entered:
+        whose = "your calendar's" if sample.calendar else "American"
+        notes.append(
+            f"HAR-Events adds the effects of weekdays, American holidays, {whose} releases and recent falls and rises."
+        )
+    if outside := forecasts["flag"].str.contains("outside the calendar").sum():
+        notes.append(
+            f"For {outside:,} forecasts that calendar has no dates, so releases count at their usual rate."
+        )
     if "IHMC-HAR" in entered:
         notes.append("IHMC-HAR is IHM-HAR with only the error variance switching.")
     if entered & set(GARCH_FAMILY):
@@ -120,7 +129,7 @@ if scores is not None:
     table(
         flagged.set_axis(["Forecasts", "Flagged"], axis=1).rename_axis("Model"),
         "forecasts",
-        "A forecast is flagged if a restriction binds, a regressor is dropped, or an earlier fit stands in for one that failed. The CSV file holds every forecast.",
+        "A forecast is flagged if a restriction binds, a regressor is dropped, it spans a hole in the dates or lies outside the calendar, or an earlier fit stands in for one that failed. The CSV file holds every forecast.",
         data=forecasts[["model", "origin", "horizon", "forecast", "realized", "flag"]],
         fold=True,
     )
@@ -157,6 +166,10 @@ if len(gains):
     )
 
 # %% tags=["prose"]
+if "iv" in sample.names:
+    say(
+        "HAR-Forward is HAR-Events with the implied volatility in your column `iv`, so its gain on HAR includes the calendar's."
+    )
 if len(gains):
     say(
         f"{extension_verdict(gains, sample)} The p-values do not allow for the number of comparisons, or for columns that you tried before these."

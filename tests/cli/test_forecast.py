@@ -7,6 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from goldvol.cli import main
+from goldvol.models.event_har import EventHar
 from goldvol.models.har import Har
 
 DAILY = Path(__file__).parents[1] / "fixtures" / "reference" / "daily.csv"
@@ -68,3 +69,15 @@ def test_the_output_never_replaces_the_input(tmp_path):
     copy.write_bytes(DAILY.read_bytes())
     assert forecast(copy, "--model", "har", "-o", copy).exit_code == 1
     assert copy.read_bytes() == DAILY.read_bytes()
+
+
+def test_a_calendar_and_an_implied_volatility_with_gaps(tmp_path):
+    days = pd.read_csv(DAILY, index_col="date", parse_dates=True)[:203]
+    days["iv"] = np.sqrt(252 * days["rv"].ewm(span=20).mean())[3:]
+    days.to_csv(path := tmp_path / "daily.csv")
+    pd.DataFrame({"date": days.index[::7]}).to_csv(calendar := tmp_path / "calendar.csv", index=False)
+    result = forecast(path, "--model", "har-forward", "--window", 200, "--calendar", calendar)
+    expected = EventHar(implied=True, calendar=calendar).fit(days[3:]).forecast().variance
+    assert pd.read_csv(io.StringIO(result.stdout))["forecast"].tolist() == pytest.approx([expected])
+    assert "iv does not cover 3 dates" in result.stderr
+    assert "neither was asked for" in forecast(path, "--model", "har", "--calendar", calendar).stderr

@@ -52,6 +52,7 @@ def test_every_vendor_gives_the_expected_values(file, options):
     result = run(INPUTS / file, *options.split())
     pd.testing.assert_frame_equal(table(result)[list(expected)], expected, rtol=1e-9)
     assert "opens Sunday 18:00 and closes Friday 17:00" in result.stderr
+    assert "Warning" not in result.stderr
 
 
 def test_the_output_is_read_back_exactly(tmp_path):

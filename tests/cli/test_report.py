@@ -56,7 +56,7 @@ def test_a_report_on_simulated_prices_with_awkward_names(tmp_path):
     assert outlook.to_dict() == pytest.approx(
         {h: goldvol.Har().fit(expected, h).forecast(expected).variance for h in (1, 5, 22)}
     )
-    assert pd.read_csv(out / "results" / "outlook_by_model.csv")["model"].nunique() == 13
+    assert pd.read_csv(out / "results" / "outlook_by_model.csv")["model"].nunique() == 14
 
     pages = sorted([out / "html" / "index.html", *(out / "html").glob("0*.html")])
     text = " ".join(map(words, pages))

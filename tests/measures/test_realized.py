@@ -236,3 +236,55 @@ def with_price(value):
 def test_bad_input_is_refused_by_name(make, options, message):
     with pytest.raises(InputError, match=message):
         realized_measures(make(), **options)
+
+
+@pytest.mark.parametrize(
+    "exclude",
+    ["2024-01-25 16:45", ["2024-01-25 21:45Z"], np.datetime64("2024-01-25T16:45"), "2024-01-25 16:45-05:00"],
+)
+def test_an_excluded_time_is_on_the_clock_of_the_prices(exclude):
+    prices = futures()
+    lost = realized_measures(prices)["rv"] - realized_measures(prices, exclude=exclude)["rv"]
+    assert lost.sum() == pytest.approx(change(prices, "2024-01-25 16:40", "2024-01-25 16:45") ** 2)
+
+
+@pytest.mark.parametrize("exclude", ["soon", [17], None, "2024-11-03 01:30"])
+def test_an_excluded_time_must_be_one_moment(exclude):
+    with pytest.raises(InputError, match="not one moment"):
+        realized_measures(futures(), exclude=exclude)
+
+
+@pytest.mark.parametrize(
+    ("sessions", "silent", "thin"),
+    [
+        (FUTURES, ("2024-11-20 02:00", "2024-11-20 04:00"), ["11-20"]),
+        (FUTURES, ("2024-11-20 02:00", "2024-11-20 02:40"), []),
+        (STOCKS, ("2024-11-20 13:05", "2024-11-20 16:00"), ["11-20"]),
+        (STOCKS, ("2024-11-20 09:30", "2024-11-20 10:30"), ["11-20"]),
+        (STOCKS, ("2024-11-29 13:05", "2024-11-29 16:00"), []),
+        (STOCKS, ("2024-11-29 11:00", "2024-11-29 14:00"), ["11-29"]),
+        (FUTURES, ("2024-11-28 13:05", "2024-11-28 17:00"), []),
+    ],
+)
+def test_missing_hours_are_named_unless_they_make_a_scheduled_half_day(sessions, silent, thin):
+    prices = walk(bar_ends(pd.bdate_range("2024-11-18", "2024-12-03"), sessions))
+    measured = measure_days(prices.drop(prices[slice(*silent)].index))
+    assert list(measured.thin.index.strftime("%m-%d")) == thin
+    assert len(measured.doubts()) == len(thin)
+
+
+def test_a_weekday_that_is_always_short_is_no_fault_and_an_absent_day_is():
+    assert measure_days(futures(), day_end="24:00", day_zone="UTC").thin.empty
+    prices = futures()
+    with pytest.warns(DataWarning, match="missing, or nearly so, on 2024-01-24"):
+        realized_measures(prices.drop(prices["2024-01-23 19:00":"2024-01-24 17:00"].index))
+
+
+@pytest.mark.parametrize("minutes", [1, 5, 15])
+def test_each_session_can_start_at_its_open(minutes):
+    days = pd.bdate_range("2024-01-22", periods=3)
+    path = walk(bar_ends(days, [(9.5 - 1 / 60, 11.5), (13 - 1 / 60, 15)], minutes=1))
+    opens = path[path.index.strftime("%H:%M").isin(["09:30", "13:00"])]
+    for overnight in (False, True):
+        given = realized_measures(path.drop(opens.index), opens=opens, minutes=minutes, overnight=overnight)
+        pd.testing.assert_frame_equal(given, realized_measures(path, minutes=minutes, overnight=overnight))

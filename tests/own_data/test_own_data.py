@@ -9,7 +9,10 @@ import pytest
 from goldvol.compute.runner import Runner
 from goldvol.compute.settings import Settings
 from goldvol.errors import InputError
+from goldvol.files.reading.unpack import as_inputs
 from goldvol.measures.entropy import entropy_index
+from goldvol.measures.realized import measure_days
+from goldvol.models.event_har import EventHar
 from goldvol.own_data import forecasts, models
 from goldvol.own_data.reading import read_sample
 from goldvol.own_data.sample import Sample
@@ -59,7 +62,8 @@ def test_simulated_prices_measure_their_own_variance(tmp_path):
 def test_a_last_day_that_is_cut_short_is_warned_of(tmp_path):
     simulate_market(days=70, minutes=5).prices[:-100].to_csv(tmp_path / "prices.csv")
     sample = read_sample([tmp_path / "prices.csv"], options={"stamp": "end"})
-    assert "The last day has 175 returns, against the usual 275" in sample.doubts[-1]
+    (doubt,) = (doubt for doubt in sample.doubts if "2015-04-10 (175 of the usual 275 returns)" in doubt)
+    assert "forecasts that start from the last day" in doubt
 
 
 def test_series_are_what_was_known_at_the_close(read, measures, market):
@@ -88,7 +92,7 @@ def test_later_data_change_no_earlier_series_or_forecast(read, measures, market)
     changed = replace(changed, skipped={}, measures=original.measures.mul(np.sqrt(factor), axis=0))
     before, after = (forecasts.compare(each, QUICK, 270).forecasts for each in (original, changed))
     early = before["origin"] <= cut
-    assert before["model"].nunique() == 10
+    assert before["model"].nunique() == 11
     assert before["forecast"][early].tolist() == after["forecast"][early].tolist()
     assert (before["forecast"] != after["forecast"])[~early].all()
 
@@ -115,7 +119,7 @@ def test_the_outlook_is_the_regression_done_by_hand(read, measures):
     assert week["origin"] == rv.index[-1]
     assert week["forecast"] == pytest.approx(np.exp(mean + variance / 2))
     assert week["high"] == pytest.approx(np.exp(mean + 1.644854 * np.sqrt(variance)))
-    assert set(outlook["model"]) == {"HAR", "EWMA", "Random walk"}
+    assert set(outlook["model"]) == {"HAR", "HAR-Events", "EWMA", "Random walk"}
     assert {"HAR-CJ", "GARCH", "IHM-HAR", "the forecast at 22 days"} <= set(skipped.reasons)
 
 
@@ -189,3 +193,44 @@ def test_the_sample_reaches_a_notebook_unchanged(read, measures, market, tmp_pat
     pd.testing.assert_frame_equal(loaded.series, sample.series, check_exact=True, check_freq=False)
     pd.testing.assert_frame_equal(loaded.measures, sample.measures, check_exact=True, check_freq=False)
     assert loaded.names == sample.names
+
+
+def test_frames_and_series_are_read_as_their_files_are(read, measures, market):
+    saved = read(measures, market.daily, **SERIES)
+    for table in (
+        measures,
+        measures.reset_index(),
+        measures.to_period("D"),
+        measures[::-1].tz_localize("Asia/Tokyo"),
+    ):
+        given = read_sample(as_inputs(table), daily=as_inputs(market.daily), **SERIES)
+        pd.testing.assert_frame_equal(given.measures, saved.measures, check_exact=True)
+        pd.testing.assert_frame_equal(given.series, saved.series, check_exact=True)
+    given = read_sample(as_inputs(market.prices), options={"minutes": 60})
+    pd.testing.assert_frame_equal(given.measures, measure_days(market.prices, minutes=60).daily)
+    with pytest.raises(InputError, match="a DataFrame or a Series"):
+        as_inputs(measures.to_numpy())
+
+
+def test_holes_empty_days_and_units_are_among_the_doubts(read, measures):
+    assert read(measures).doubts == []
+    table = measures.drop(measures["2015-03":"2015-05"].index).assign(rv=np.sqrt(252 * measures["rv"]))
+    table.loc["2015-01-20", "rv"] = np.nan
+    empty, units, hole = (sample := read(table)).doubts
+    assert "2015-01-20" in empty
+    assert "an annualised volatility" in units
+    assert "2015-02-27 to 2015-06-01" in hole
+    assert "ret" not in sample.measures
+
+
+def test_implied_volatility_and_a_calendar_reach_the_forecasts(read, measures, market):
+    days = measures[["rv"]][:150]
+    sample = read(days, market.daily[["fear"]].rename(columns={"fear": "IV"}))
+    sample = replace(sample, calendar="date\n" + "\n".join(map(str, measures.index[::10].date)))
+    made = forecasts.outlook(sample, QUICK)[0].set_index(["model", "horizon"])["forecast"]
+    model = EventHar(implied=True, calendar=pd.DataFrame({"date": measures.index[::10]}))
+    assert made["HAR-Forward", 1] == pytest.approx(
+        model.fit(days.assign(iv=market.daily["fear"])).forecast().variance
+    )
+    assert sample.doubts == []
+    assert "wrong unit" in read(days, market.daily["fear"].rename("iv") / 100).doubts[0]

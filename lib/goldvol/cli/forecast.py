@@ -7,7 +7,7 @@ from typing import Any
 import click
 import pandas as pd
 
-from goldvol.cli.options import daily_options, file_options
+from goldvol.cli.options import calendar_option, daily_options, file_options, output_option, write_table
 from goldvol.compute.runner import Runner
 from goldvol.errors import FitError, InputError
 from goldvol.evaluation.origins import OVERLAPPING, REAL_TIME
@@ -15,10 +15,12 @@ from goldvol.evaluation.walk_forward import PROTOCOLS, walk_forward
 from goldvol.files.daily import read_daily
 from goldvol.files.keywords import keywords_for
 from goldvol.files.shipped import load
-from goldvol.files.writing import csv_text, refuse_to_replace, write_atomically
-from goldvol.models.registry import MODELS
+from goldvol.files.writing import refuse_to_replace
+from goldvol.models.event_har import EventHar
+from goldvol.models.registry import MODELS, model_named
+from goldvol.own_data.measures import days_with_variance
 
-SHIPPED = ("gold", "wti")
+SHIPPED = ("gold", "wti", "gold_later", "wti_later")
 COLUMNS = ["model", "origin", "horizon", "forecast", "realized"]
 DAYS = click.IntRange(min=1)
 
@@ -52,7 +54,8 @@ def _ends_list(word: str) -> bool:
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
 @click.option("--jobs", type=click.IntRange(min=1), help="Cores to use.  [default: all]")
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to run on.")
-@click.option("-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="Write here.")
+@calendar_option
+@output_option
 @file_options
 @daily_options
 def command(daily: str, output: Path | None, jobs: int | None, scheduler: str | None, **options: Any) -> None:
@@ -61,7 +64,13 @@ def command(daily: str, output: Path | None, jobs: int | None, scheduler: str | 
     DAILY is gold, wti, or a file with date, rv and whatever else the models read.
     """
     if output:
-        refuse_to_replace(output, [daily])
+        refuse_to_replace(output, filter(None, [daily, options["calendar"]]))
+    models = options["models"] = {name: model_named(name) for name in options["models"]}
+    if calendar := options["calendar"]:
+        takers = {name: model for name, model in models.items() if isinstance(model, EventHar)}
+        if not takers:
+            raise InputError("--calendar is for har-events and har-forward, and neither was asked for.")
+        models |= {name: replace(model, calendar=calendar) for name, model in takers.items()}
     table = load(daily) if daily in SHIPPED else _read(daily, options)
     runner = Runner.from_environment()
     runner = replace(runner, jobs=jobs or runner.jobs, scheduler=scheduler or runner.scheduler, progress=True)
@@ -74,18 +83,15 @@ def command(daily: str, output: Path | None, jobs: int | None, scheduler: str | 
         click.echo("Note: overlapping forecasts have seen most of their own target.", err=True)
     for (model, flag), rows in forecasts[forecasts["flag"] != ""].groupby(["model", "flag"]):
         click.echo(f"{model}: {len(rows)} flagged '{flag}', from {rows['origin'].min():%Y-%m-%d}", err=True)
-    text = csv_text(forecasts[COLUMNS])
-    if output:
-        write_atomically(output, text)
-    else:
-        click.echo(text, nl=False)
+    write_table(forecasts[COLUMNS], output)
 
 
 def _read(path: str, options: dict[str, Any]) -> pd.DataFrame:
     read = read_daily(path, **keywords_for(read_daily, options))
     click.echo(f"{read}\n", err=True)
-    table = read.table
-    if "ret" in table and table["ret"].isna().iloc[0] and table["ret"].notna().iloc[1:].all():
+    days, left_out, doubts = days_with_variance(read.table, path)
+    if "the first day has no return" in left_out.values():
         click.echo("The first day has no return and is left out.", err=True)
-        return table.iloc[1:]
-    return table
+    for doubt in doubts:
+        click.echo(f"Warning: {doubt}", err=True)
+    return days if "iv" in days else days.rename(columns={"IV": "iv"})

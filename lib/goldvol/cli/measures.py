@@ -5,14 +5,11 @@ from typing import Any
 
 import click
 
-from goldvol.cli.options import day_options, file_options, price_options
-from goldvol.errors import InputError
-from goldvol.files.keywords import keywords_for
-from goldvol.files.prices import read_prices
-from goldvol.files.writing import csv_text, refuse_to_replace, write_atomically
-from goldvol.measures.realized import measure_days
-
-DATES_NAMED = 8
+from goldvol.cli.options import day_options, file_options, output_option, price_options, write_table
+from goldvol.files.reading.names import some
+from goldvol.files.reading.summary import aligned
+from goldvol.files.writing import refuse_to_replace
+from goldvol.own_data.measures import measured
 
 
 @click.command("measures")
@@ -20,12 +17,7 @@ DATES_NAMED = 8
 @file_options
 @price_options
 @day_options
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Write here, not to standard output.",
-)
+@output_option
 def command(files: tuple[Path, ...], output: Path | None, **options: Any) -> None:
     """Turn the intraday prices in FILE... into a CSV table with one row for each trading day.
 
@@ -33,23 +25,11 @@ def command(files: tuple[Path, ...], output: Path | None, **options: Any) -> Non
     """
     if output:
         refuse_to_replace(output, files)
-    read = read_prices(files, progress=True, **keywords_for(read_prices, options))
-    try:
-        measured = measure_days(read.prices, **keywords_for(measure_days, options))
-    except InputError as error:
-        raise InputError(f"{read.understood['file']}: {error}") from None
-
-    click.echo(f"{read}\n", err=True)
-    for what, count in measured.counts[measured.counts > 0].items():
-        click.echo(f"{what}: {count:,}", err=True)
-    for reason, days in measured.dropped.groupby(measured.dropped):
-        dates = ", ".join(days.index[:DATES_NAMED].strftime("%Y-%m-%d"))
-        click.echo(f"left out ({reason}): {dates}{', ...' if len(days) > DATES_NAMED else ''}", err=True)
-    for doubt in measured.doubts():
-        click.echo(f"Warning: {doubt}", err=True)
-
-    text = csv_text(measured.daily.reset_index())
-    if output:
-        write_atomically(output, text)
-    else:
-        click.echo(text, nl=False)
+    sample = measured(files, options, progress=True)
+    lines = [aligned(sample.files[0]), "", *(f"{what}: {n:,}" for what, n in sample.counts.items() if n)]
+    for reason in sorted(set(sample.left_out.values())):
+        lines.append(
+            f"left out ({reason}): {some([day for day, why in sample.left_out.items() if why == reason], 8)}"
+        )
+    click.echo("\n".join([*lines, *(f"Warning: {doubt}" for doubt in sample.doubts)]), err=True)
+    write_table(sample.measures.reset_index(), output)

@@ -1,11 +1,14 @@
 """The options that several commands share. Each is named as the keyword argument that it feeds."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
+import pandas as pd
 
 from goldvol.files.reading.hints import CHOICES
+from goldvol.files.writing import csv_text, write_atomically
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -27,20 +30,19 @@ def _new_names(context: click.Context, parameter: click.Parameter, pairs: tuple[
 
 
 def _about_a_file(prefix: str) -> list[Decorator]:
-    order, mark = click.Choice(CHOICES["date_order"]), click.Choice(CHOICES["decimal"])
+    about = {
+        "tz": ("ZONE", "Clock of stamps that state none, as in America/New_York+7h."),
+        "symbol": (None, "Symbol or contract to read, where there are several."),
+        "time-column": ("COLUMN", "Name or number of the column of stamps."),
+        "date-order": (None, "Order of 03/04/2024."),
+        "date-origin": (None, "Program whose count of days the dates are."),
+        "decimal": (None, "Decimal mark."),
+        "encoding": (None, "Text encoding, as in cp1252."),
+    }
+    types = {name.replace("_", "-"): click.Choice(choices) for name, choices in CHOICES.items()}
     return [
-        click.option(
-            f"--{prefix}tz",
-            metavar="ZONE",
-            help="Clock of stamps that state none, as in America/New_York+7h.",
-        ),
-        click.option(f"--{prefix}symbol", help="Symbol or contract to read, where there are several."),
-        click.option(
-            f"--{prefix}time-column", metavar="COLUMN", help="Name or number of the column of stamps."
-        ),
-        click.option(f"--{prefix}date-order", type=order, help="Order of 03/04/2024."),
-        click.option(f"--{prefix}decimal", type=mark, help="Decimal mark."),
-        click.option(f"--{prefix}encoding", help="Text encoding, as in cp1252."),
+        click.option(f"--{prefix}{name}", metavar=metavar, type=types.get(name), help=text)
+        for name, (metavar, text) in about.items()
     ]
 
 
@@ -62,6 +64,7 @@ price_options = _together(
         help="End of its bar that a stamp marks.  [default: start]",
     ),
     click.option("--price-column", metavar="COLUMN", help="Name or number of the column of prices."),
+    click.option("--front-month", is_flag=True, help="Take each day from the contract with most volume."),
     click.option("--drop-nonpositive", is_flag=True, help="Leave out days with a zero or negative price."),
 )
 daily_options = _rename("")
@@ -82,4 +85,24 @@ day_options = _together(
         help="Whose holidays the market keeps.",
     ),
     click.option("--overnight", is_flag=True, help="Count returns across breaks in the realized measures."),
+    click.option("--from-open", is_flag=True, help="Start each session at its first open."),
 )
+calendar_option = click.option(
+    "--calendar",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Release dates for har-events and har-forward: a CSV with date and release.  [default: American]",
+)
+output_option = click.option(
+    "-o",
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write here, not to standard output.",
+)
+
+
+def write_table(table: pd.DataFrame, output: Path | None) -> None:
+    """Write CSV where `output_option` says."""
+    if output:
+        write_atomically(output, csv_text(table))
+    else:
+        click.echo(csv_text(table), nl=False)

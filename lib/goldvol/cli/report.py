@@ -5,7 +5,14 @@ from typing import Any
 
 import click
 
-from goldvol.cli.options import daily_options, day_options, file_options, price_options, second_file_options
+from goldvol.cli.options import (
+    calendar_option,
+    daily_options,
+    day_options,
+    file_options,
+    price_options,
+    second_file_options,
+)
 from goldvol.compute.settings import PROFILES
 from goldvol.own_data.report import DEFAULT_FOLDER, report
 
@@ -24,6 +31,7 @@ FILE = click.Path(path_type=Path)
 @click.option("--profile", type=click.Choice(PROFILES), default="standard", help="How much to compute.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
 @click.option("--jobs", type=click.IntRange(min=1), help="Cores to use.  [default: all]")
+@calendar_option
 @file_options
 @price_options
 @day_options

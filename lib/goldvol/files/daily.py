@@ -1,19 +1,18 @@
 """Daily tables: ready-made realized measures, volume and open interest, and any other series."""
 
-import os
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import pandas as pd
 
 from goldvol.errors import InputError
+from goldvol.files.keywords import keywords_for
 from goldvol.files.reading import limits
 from goldvol.files.reading.daily_table import PREVIOUS, read_daily_table
 from goldvol.files.reading.hints import Hints
 from goldvol.files.reading.rows import Reading
-from goldvol.files.reading.summary import Summary, combine
+from goldvol.files.reading.summary import Summary, combine, warn_of_doubts
+from goldvol.files.reading.unpack import Inputs, as_inputs, name_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,11 +33,12 @@ class DailyFile(Summary):
 
 
 def read_daily(
-    path: str | os.PathLike[str],
+    path: Inputs,
     *,
     symbol: str | None = None,
     time_column: str | int | None = None,
     date_order: str | None = None,
+    date_origin: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     tz: str | None = None,
@@ -55,7 +55,7 @@ def read_daily(
     ----------
     path : path
         The file.
-    symbol, time_column, date_order, decimal, encoding : optional
+    symbol, time_column, date_order, date_origin, decimal, encoding : optional
         As for `read_prices`.
     tz : str, optional
         The zone whose dates to use, if the stamps are instants in UTC. Other dates are taken as written.
@@ -73,46 +73,41 @@ def read_daily(
     0 2024-03-13       NaN       512000.0
     1 2024-03-14  210500.0            NaN
     """
-    hints = Hints(
-        tz=tz,
-        symbol=symbol,
-        time_column=time_column,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-    )
-    reading = Reading(hints, limits.Budget(limits.DAILY_ROWS))
-    parts = [part for rows in reading.tables(Path(path)) if (part := read_daily_table(rows, rename or {}))]
+    reading = Reading(Hints(**keywords_for(Hints, locals())), limits.Budget(limits.DAILY_ROWS))
+    files = as_inputs(path)
+    tables = (rows for file in files for rows in reading.tables(file))
+    parts = [part for rows in tables if (part := read_daily_table(rows, rename or {}))]
     reading.symbols.refuse_none()
     if not parts:
-        raise InputError(f"{path} has no daily values.")
-    table = _one_row_a_day(pd.concat([frame for frame, _ in parts]), reading.dropped)
+        raise InputError(f"{', '.join(map(name_of, files))} has no daily values.")
+    table = _one_row_a_day(pd.concat([frame for frame, _ in parts]), reading)
     understood = combine(reading, [facts for _, facts in parts]) | _settle_open_interest(table)
     understood["span"] = f"{len(table):,} days from {table.index[0]:%Y-%m-%d} to {table.index[-1]:%Y-%m-%d}"
-    return DailyFile(table=table, understood=understood, dropped=dict(+reading.dropped))
+    return DailyFile(
+        table=table, understood=understood, dropped=dict(+reading.dropped), doubts=warn_of_doubts(reading)
+    )
 
 
-def is_daily(
-    path: str | os.PathLike[str], *, time_column: str | int | None = None, encoding: str | None = None
-) -> bool:
+def is_daily(path: Inputs, *, time_column: str | int | None = None, encoding: str | None = None) -> bool:
     """Whether a file has one row a day, judged from its first few megabytes."""
     reading = Reading(Hints(time_column=time_column, encoding=encoding), limits.Budget(limits.ROWS))
-    tables = reading.tables(Path(path))
+    tables = reading.tables(as_inputs(path)[0])
     rows = next(tables)
     tables.close()
     return rows.is_daily()
 
 
-def _one_row_a_day(frame: pd.DataFrame, dropped: Counter[str]) -> pd.DataFrame:
+def _one_row_a_day(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     filled = frame.dropna(how="all").sort_index(level="date", sort_remaining=False, kind="stable")
-    dropped["no values"] += len(frame) - len(filled)
+    reading.dropped["no values"] += len(frame) - len(filled)
     if filled.empty:
         raise InputError(f"{frame.index[0][1]}: neither this row nor any other has a value.")
     days = filled.index.get_level_values("date")
     distinct = filled[~filled.set_axis(days).reset_index(allow_duplicates=True).duplicated().to_numpy()]
-    dropped["duplicate"] += len(filled) - len(distinct)
+    reading.dropped["duplicate"] += len(filled) - len(distinct)
     table = distinct.droplevel("place")
     if table.index.has_duplicates:
+        reading.symbols.refuse_several()
         position = int(table.index.duplicated().argmax())
         (day, first), (_, second) = distinct.index[position - 1 : position + 1]
         raise InputError(

@@ -1,27 +1,24 @@
 """Intraday prices, read from files as vendors and spreadsheets write them."""
 
-import os
-import warnings
-from collections import Counter
-from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from goldvol.errors import DataWarning, InputError
-from goldvol.files.reading import limits
-from goldvol.files.reading.arrays import Arrays, concatenate, keep, sort_by_time
-from goldvol.files.reading.bars import usual_hours
-from goldvol.files.reading.clock import Clock, parse_clock
-from goldvol.files.reading.filler import find_filler, frozen_weekdays
+from goldvol.errors import InputError
+from goldvol.files.keywords import keywords_for
+from goldvol.files.reading import contracts, limits, merge
+from goldvol.files.reading.bars import session_starts, usual_hours
+from goldvol.files.reading.clock import instants, parse_clock, parse_day_end
 from goldvol.files.reading.hints import Hints
+from goldvol.files.reading.levels import SymbolsRevealedError
 from goldvol.files.reading.quotes import Quotes, read_quotes
 from goldvol.files.reading.rows import Reading
-from goldvol.files.reading.stamps import DAY
-from goldvol.files.reading.summary import Summary, combine
+from goldvol.files.reading.summary import Summary, combine, warn_of_doubts
+from goldvol.files.reading.unpack import Input, Inputs, as_inputs, name_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,21 +28,30 @@ class PriceFile(Summary):
     Attributes
     ----------
     prices : pandas.Series
-        Positive prices on a sorted UTC index without repeats. Each time is the end of its bar.
+        Positive prices on a sorted UTC index without repeats. Each time is the end of its bar. Before a
+        roll they are scaled to meet the next contract, so that no return spans two.
     bar : pandas.Timedelta or None
         The length of a bar, the longest if the files differ. None for ticks.
+    opens : pandas.Series
+        The first open of each session, at the start of its bar, for `measure_days`. Of ticks, the first.
+    rolls : pandas.DataFrame
+        By the time of a contract's first price: `date`, `old`, `new`, and the `gap` taken out, in percent.
     understood : dict
         The columns, zone, bar length, span and usual hours, in words.
     dropped : dict
         The number of rows left out, by reason.
+    doubts : list of str
+        The warnings that were given.
     """
 
     prices: pd.Series = field(repr=False)
     bar: pd.Timedelta | None
+    opens: pd.Series = field(repr=False, default_factory=pd.Series)
+    rolls: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
 
 
 def read_prices(
-    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    paths: Inputs,
     *,
     tz: str | None = None,
     stamp: str | None = None,
@@ -53,8 +59,10 @@ def read_prices(
     price_column: str | int | None = None,
     time_column: str | int | None = None,
     date_order: str | None = None,
+    date_origin: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    front_month: bool = False,
     drop_nonpositive: bool = False,
     day_end: str = "17:00",
     day_zone: str = "America/New_York",
@@ -68,7 +76,7 @@ def read_prices(
     Parameters
     ----------
     paths : path or list of paths
-        Delimited text, xlsx, Parquet or R data, also inside zip, gz, bz2 or xz.
+        Delimited text, xlsx, Parquet, Stata or R data, also inside zip, gz, bz2, xz or zst.
     tz : str, optional
         The clock of stamps that state none: an IANA zone with an optional shift, like ``"Europe/London-5h"``.
     stamp : {"start", "end"}, optional
@@ -79,14 +87,18 @@ def read_prices(
         A column's name, or its number counted from 1.
     date_order : {"dmy", "mdy", "ymd"}, optional
         The order of a date such as 03/04/2024.
+    date_origin : {"excel", "stata", "sas", "r"}, optional
+        The program whose count of days or seconds the stamps are.
     decimal : {".", ","}, optional
         The decimal mark.
     encoding : str, optional
         The text encoding.
+    front_month : bool
+        Take each day from the contract with most volume that day. A column names them, or each file is one.
     drop_nonpositive : bool
         Leave out each trading day that has a zero or negative price, instead of raising an error.
     day_end, day_zone : str
-        When and on which clock such a day ends. The usual hours are also reported on this clock.
+        When and on which clock a day ends. The usual hours are also reported on this clock.
     progress : bool
         Count the rows on standard error while reading.
 
@@ -107,140 +119,58 @@ def read_prices(
     >>> print(read.prices.index[0])
     2024-03-13 14:05:00+00:00
     """
-    files = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
-    if not files:
-        raise InputError("No file was given.")
-    hints = Hints(
-        tz=tz,
-        stamp=stamp,
-        symbol=symbol,
-        price_column=price_column,
-        time_column=time_column,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-    )
-    day_clock = parse_clock(day_zone, "--day-zone")
+    hints = Hints(**keywords_for(Hints, locals()))
     if tz is not None:
         parse_clock(tz)
+    clock = parse_clock(day_zone, "--day-zone")
+    days = partial(clock.days, end=parse_day_end(day_end))
+    reading, tables = _read_tables(as_inputs(paths), hints, progress)
+
+    groups = contracts.group(reading, tables)
+    merged = {name: merge.merge(reading, tables, numbers) for name, numbers in groups.items()}
+    arrays = contracts.join(reading, merged, days)
+    used = np.unique(arrays["table"]) if len(groups) > 1 else next(iter(groups.values()))
+    if bar := max(tables[number].bar or 0 for number in used):
+        merge.drop_filler(reading, tables[0].name, arrays, bar)
+    merge.drop_nonpositive_days(reading, tables, arrays, days)
+    rolls = contracts.splice(reading, arrays, list(groups), days)
+
+    times = arrays["time"]
+    first, last = map(merge.minute, clock.wall(times[[0, -1]]))
+    understood = combine(reading, [table.understood for table in tables]) | {
+        "span": f"{len(times):,} prices from {first} to {last} ({clock.name})",
+        "usual hours": f"{usual_hours(times, bar, clock.wall)} ({clock.name})",
+    }
+    if len(groups) > 1:
+        understood["rolls"] = contracts.in_words(rolls, list(groups)[arrays["contract"][0]])
+    starts, opens = np.r_[0, session_starts(times, bar)], arrays.get("open" if bar else "price")
+    firsts = pd.Series(np.nan if opens is None else opens[starts], instants(times[starts] - bar), name="open")
+    return PriceFile(
+        prices=pd.Series(arrays["price"], instants(times), name="price", copy=False),
+        bar=pd.Timedelta(bar) if bar else None,
+        opens=firsts[firsts > 0],
+        rolls=rolls,
+        understood=understood,
+        dropped=dict(+reading.dropped),
+        doubts=warn_of_doubts(reading),
+    )
+
+
+def _read_tables(files: list[Input], hints: Hints, progress: bool) -> tuple[Reading, list[Quotes]]:
+    if not files:
+        raise InputError("No file was given.")
+    revealed: dict[tuple[str, ...], list[int]] = {}
     with tqdm(
         desc="Reading", unit=" rows", unit_scale=True, delay=2, leave=False, disable=not progress
     ) as meter:
-        reading = Reading(hints, limits.Budget(limits.ROWS, meter.update))
-        tables = [quotes for file in files for rows in reading.tables(file) if (quotes := read_quotes(rows))]
+        while True:
+            reading = Reading(hints, limits.Budget(limits.ROWS, meter.update), revealed)
+            with suppress(SymbolsRevealedError):
+                tables = [
+                    each for file in files for rows in reading.tables(file) for each in read_quotes(rows)
+                ]
+                break
     reading.symbols.refuse_none()
     if not tables:
-        raise InputError(f"{files[0]} has no prices.")
-
-    arrays = _merge(tables, reading.dropped)
-    bar = max(table.bar or 0 for table in tables)
-    if bar:
-        _drop_filler(tables[0].name, arrays, bar, reading.dropped)
-    if (arrays["price"] <= 0).any():
-        if not drop_nonpositive:
-            raise _nonpositive(tables, arrays)
-        _drop_nonpositive_days(tables[0].name, arrays, day_end, day_clock, reading.dropped)
-
-    times = arrays["time"]
-    wall = day_clock.wall(times)
-    understood = combine(reading, [table.understood for table in tables]) | {
-        "span": f"{len(times):,} prices from {_minute(wall[0])} to {_minute(wall[-1])} ({day_clock.name})",
-        "usual hours": f"{usual_hours(wall, bar)} ({day_clock.name})",
-    }
-    index = pd.DatetimeIndex(times.view("M8[ns]"), name="time").tz_localize("UTC")
-    return PriceFile(
-        prices=pd.Series(arrays["price"], index, name="price", copy=False),
-        bar=pd.Timedelta(bar) if bar else None,
-        understood=understood,
-        dropped=dict(+reading.dropped),
-    )
-
-
-def _merge(tables: list[Quotes], dropped: Counter[str]) -> Arrays:
-    """Join the tables. Of ticks with one stamp the last stands; any other duplicates must agree."""
-    for number, table in enumerate(tables):
-        times = table.arrays["time"]
-        if table.bar is None:
-            last = np.r_[times[1:] != times[:-1], True]
-            dropped["a later tick has the same stamp"] += int((~last).sum())
-            keep(table.arrays, last)
-        table.arrays["table"] = np.full(
-            len(table.arrays["time"]), number, dtype=np.min_scalar_type(len(tables))
-        )
-    arrays = concatenate([table.arrays for table in tables])
-    sort_by_time(arrays)
-    times, prices = arrays["time"], arrays["price"]
-    repeats = np.flatnonzero(times[1:] == times[:-1]) + 1
-    conflicts = repeats[~np.isclose(prices[repeats], prices[repeats - 1], rtol=1e-12, atol=0)]
-    if len(conflicts):
-        first, second = conflicts[0] - 1, conflicts[0]
-        raise InputError(
-            f"{_place(tables, arrays, first)} and {_place(tables, arrays, second)} give different prices, "
-            f"{prices[first]:.10g} and {prices[second]:.10g}, for the same time, {_minute(times[first])} "
-            f"UTC. Conflicting duplicates in all: {len(conflicts):,}. Remove the wrong rows, or check that "
-            "the rows are of one instrument (--symbol) on one clock (--tz)."
-        )
-    if len(repeats):
-        dropped["duplicate"] += len(repeats)
-        keep(arrays, np.r_[True, times[1:] != times[:-1]])
-    return arrays
-
-
-def _drop_filler(name: str, arrays: Arrays, bar: int, dropped: Counter[str]) -> None:
-    times, prices = arrays["time"], arrays["price"]
-    if len(prices) > 2 and prices.min() == prices.max():
-        raise InputError(
-            f"{name}: the price is {prices[0]:.10g} throughout, from {_minute(times[0])} to "
-            f"{_minute(times[-1])} UTC. Check --price-column."
-        )
-    filler = find_filler(times, prices, arrays.pop("state"), bar)
-    if filler.all() or not filler.any():
-        return
-    if frozen := frozen_weekdays(times, filler):
-        warnings.warn(
-            f"The price stands still on {_dates(frozen)}. The market is taken to be closed.",
-            DataWarning,
-            stacklevel=3,
-        )
-    dropped["closed-market filler"] += int(filler.sum())
-    keep(arrays, ~filler)
-
-
-def _nonpositive(tables: list[Quotes], arrays: Arrays) -> InputError:
-    positions = np.flatnonzero(arrays["price"] <= 0)
-    first = positions[0]
-    return InputError(
-        f"{_place(tables, arrays, first)}: the price at {_minute(arrays['time'][first])} UTC is "
-        f"{arrays['price'][first]:.10g}, and a log return needs positive prices. Such rows in all: "
-        f"{len(positions):,}. To leave out the days that have them, use --drop-nonpositive."
-    )
-
-
-def _drop_nonpositive_days(
-    name: str, arrays: Arrays, day_end: str, clock: Clock, dropped: Counter[str]
-) -> None:
-    try:
-        end = pd.Timedelta(f"{day_end}:00").value % DAY or DAY
-    except ValueError:
-        raise InputError(f"--day-end {day_end!r} is not a time of day such as 17:00.") from None
-    days = -((end - clock.wall(arrays["time"])) // DAY)
-    spoiled = np.unique(days[arrays["price"] <= 0])
-    out = np.isin(days, spoiled)
-    if out.all():
-        raise InputError(f"{name}: every day has a zero or negative price. Check --price-column.")
-    dropped[
-        f"on a day with a zero or negative price: {_dates(list(spoiled.astype('M8[D]').astype(str)))}"
-    ] += int(out.sum())
-    keep(arrays, ~out)
-
-
-def _place(tables: list[Quotes], arrays: Arrays, position: int) -> str:
-    return f"{tables[arrays['table'][position]].name}, row {arrays['row'][position]}"
-
-
-def _minute(nanoseconds: int) -> str:
-    return f"{pd.Timestamp(nanoseconds):%Y-%m-%d %H:%M}"
-
-
-def _dates(dates: list[str]) -> str:
-    return ", ".join(dates[:5]) + (f" and {len(dates) - 5:,} more days" if len(dates) > 5 else "")
+        raise InputError(f"{name_of(files[0])} has no prices.")
+    return reading, tables

@@ -1,13 +1,13 @@
 """Which trading day a moment belongs to, and which days a market should have had."""
 
-import re
+from functools import cache
 
 import holidays
 import numpy as np
 import pandas as pd
 
 from goldvol.errors import InputError
-from goldvol.files.reading.clock import Clock
+from goldvol.files.reading.clock import Clock, parse_day_end
 
 DAY = pd.Timedelta(days=1)
 FRIDAY, SATURDAY, SUNDAY = 4, 5, 6
@@ -19,12 +19,8 @@ def day_ends(times: pd.DatetimeIndex, day_end: str, clock: Clock) -> pd.Series:
 
     A day that ends at midnight carries the date that is ending.
     """
-    time = re.fullmatch(r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)", day_end.strip())
-    if time is None:
-        raise InputError(f"--day-end {day_end!r} is not a time of day such as 17:00.")
-    offset = pd.Timedelta(hours=int(time[1]), minutes=int(time[2])) or DAY
     dates = pd.date_range(times[0].date() - 3 * DAY, times[-1].date() + 3 * DAY, name="date", unit="us")
-    ends = (dates + offset - pd.Timedelta(clock.shift)).tz_localize(
+    ends = (dates + pd.Timedelta(parse_day_end(day_end) - clock.shift)).tz_localize(
         clock.zone, ambiguous=np.zeros(len(dates), dtype=bool), nonexistent="shift_forward"
     )
     return pd.Series(ends.tz_convert("UTC").as_unit("ns"), index=dates)
@@ -74,6 +70,24 @@ def missing_days(dates: pd.DatetimeIndex, exchange: str) -> pd.DatetimeIndex:
     return absent.difference(exchange_holidays(exchange, span[0].year, span[-1].year))
 
 
+def thin_days(returns: pd.DataFrame, minutes: int, exchange: str) -> pd.DataFrame:
+    """The days that lack over an hour, or over a tenth, of their weekday's usual returns: `n_returns, usual`.
+
+    A day on or beside a holiday that only opens late or closes early is a scheduled half day.
+    """
+    days = returns["across_break"].groupby(returns["date"]).agg(["size", "sum"])
+    length, breaks, dates = days["size"] - days["sum"], days["sum"], days.index
+    weekdays = length.groupby(dates.day_of_week)
+    usual = weekdays.transform(usual_length).where(weekdays.transform("size") > 1, usual_length(length))
+    usual = usual.clip(upper=usual_length(length)).astype(int)
+    closed = exchange_holidays(exchange, dates[0].year - 1, dates[-1].year + 1)
+    beside = [np.busday_offset(closed.to_numpy("M8[D]"), step, "forward") for step in (-1, 0, 1)]
+    scheduled = dates.isin(np.concatenate(beside)) & (breaks <= breaks.median())
+    thin = usual - length > np.clip(usual / 10, 1, max(1, 60 / minutes))
+    return pd.DataFrame({"n_returns": length, "usual": usual})[thin & ~scheduled]
+
+
+@cache
 def exchange_holidays(exchange: str, first_year: int, last_year: int) -> pd.DatetimeIndex:
     """The days on which `exchange`, a market code of the `holidays` package, was shut."""
     try:

@@ -1,18 +1,18 @@
 """Daily realized measures from intraday prices, with an account of what was left out."""
 
 import warnings
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from goldvol.errors import DataWarning
+from goldvol.files.keywords import keywords_for
+from goldvol.files.reading.names import some
+from goldvol.measures.days import thin_days
 from goldvol.measures.estimators import estimate
-from goldvol.measures.sampling import CONSTANT, MISSING, STUB, sample_returns
+from goldvol.measures.sampling import CONSTANT, MISSING, STUB, Times, sample_returns
 from goldvol.measures.suspects import suspect_returns
-
-NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,12 @@ class Measured:
         Returns that look like a bad tick or a roll, by time, with `ret` and `cause`. They are kept.
     splits_sessions
         The market pauses on most days, and yet the default end of the day falls while it trades.
+    thin
+        Days that are kept though hours are missing, with their `n_returns` and the `usual` number.
+    holes
+        Days on which the market should have traded, and which are missing or stubs.
+    returns
+        The intraday returns by the time at which they end: `date`, `ret` and `across_break`.
     """
 
     daily: pd.DataFrame
@@ -38,17 +44,34 @@ class Measured:
     counts: pd.Series
     suspects: pd.DataFrame
     splits_sessions: bool = False
+    thin: pd.DataFrame = field(default_factory=pd.DataFrame)
+    holes: pd.DatetimeIndex = field(default_factory=lambda: pd.DatetimeIndex([]))
+    returns: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
 
     def doubts(self) -> list[str]:
         """A sentence on each thing that looks wrong with the prices."""
         sentences = []
-        constant = self.dropped.index[self.dropped == CONSTANT]
-        if len(constant):
-            dates = _some(list(constant.strftime("%Y-%m-%d")))
+        if len(constant := self.dropped.index[self.dropped == CONSTANT]):
+            dates = some(constant.strftime("%Y-%m-%d"))
             sentences.append(f"Prices are constant, or nearly so, on {dates}. Such days are left out.")
+        if len(self.holes):
+            sentences.append(
+                f"Prices are missing, or nearly so, on {some(self.holes.strftime('%Y-%m-%d'))}. Such days "
+                "are left out. If they are your market's holidays, name it with --exchange."
+            )
+        if len(self.thin):
+            days = [
+                f"{day:%Y-%m-%d} ({n} of the usual {usual} returns)"
+                for day, n, usual in self.thin.itertuples()
+            ]
+            sentences.append(
+                f"Hours are missing on {some(days)}. Such days are kept, and their variance is too low."
+                + " So are forecasts that start from the last day."
+                * (self.thin.index[-1] == self.daily.index[-1])
+            )
         largest_first = self.suspects.sort_values("ret", key=abs, ascending=False)
         for cause, found in largest_first.groupby("cause"):
-            moves = _some([f"{time:%Y-%m-%d %H:%M} UTC ({ret:+.1f}%)" for time, ret in found["ret"].items()])
+            moves = some([f"{time:%Y-%m-%d %H:%M} UTC ({ret:+.1f}%)" for time, ret in found["ret"].items()])
             sentences.append(f"Possible {cause} at {moves}. Such returns are kept: check the prices.")
         if self.splits_sessions:
             sentences.append(
@@ -67,7 +90,8 @@ def measure_days(
     overnight: bool = False,
     exchange: str = "NYSE",
     keep_stubs: bool = False,
-    exclude: Iterable[pd.Timestamp] = (),
+    exclude: Times = (),
+    opens: pd.Series | None = None,
 ) -> Measured:
     """Compute the daily measures, and report the days and returns that were left out.
 
@@ -91,17 +115,12 @@ def measure_days(
     keep_stubs
         Take the days as they fall on the clock, however short, if they have five returns.
     exclude
-        Times of quotes whose change from the quote before is no return, as at a contract roll.
+        Times of quotes whose change from the quote before is no return, as at a contract roll. A time
+        without a zone is on the clock of `prices`.
+    opens
+        Start each session at its first open, not at its first mark. Pass the `opens` of `read_prices`.
     """
-    sample = sample_returns(
-        prices,
-        minutes=minutes,
-        day_end=day_end,
-        day_zone=day_zone,
-        exchange=exchange,
-        keep_stubs=keep_stubs,
-        exclude=exclude,
-    )
+    sample = sample_returns(**keywords_for(sample_returns, locals()))
     returns = sample.returns
     counted = returns if overnight else returns[~returns["across_break"]]
     daily = estimate(counted["ret"].to_numpy(), counted["date"].to_numpy())
@@ -117,11 +136,17 @@ def measure_days(
     }
     pauses = returns["across_break"]
     runs_on = ~pauses & (returns["date"].diff() > pd.Timedelta(0))
-    splits = (day_end, day_zone) == ("17:00", "America/New_York") and min(pauses.sum(), runs_on.sum()) > len(
-        daily
-    ) / 2
-    suspects = suspect_returns(returns, daily)
-    return Measured(daily, sample.dropped, pd.Series(counts, name="count"), suspects, bool(splits))
+    by_default = (day_end, day_zone) == ("17:00", "America/New_York")
+    return Measured(
+        daily,
+        sample.dropped,
+        pd.Series(counts, name="count"),
+        suspect_returns(returns, daily, from_open=opens is not None),
+        splits_sessions=by_default and bool(min(pauses.sum(), runs_on.sum()) > len(daily) / 2),
+        thin=thin_days(returns, minutes, exchange),
+        holes=sample.holes,
+        returns=returns,
+    )
 
 
 def realized_measures(prices: pd.Series, **options: Any) -> pd.DataFrame:
@@ -129,7 +154,7 @@ def realized_measures(prices: pd.Series, **options: Any) -> pd.DataFrame:
 
     With :math:`M` returns :math:`r_i` in percent, :math:`RV = \sum r_i^2` and
     :math:`BV = (\pi/2) \sum |r_i r_{i-1}|`. The options are those of `measure_days`. A `DataWarning`
-    names any day of constant prices and any likely bad tick or roll.
+    names the days that are missing, thin or constant, and any likely bad tick or roll.
 
     Returns
     -------
@@ -152,8 +177,3 @@ def realized_measures(prices: pd.Series, **options: Any) -> pd.DataFrame:
     for doubt in measured.doubts():
         warnings.warn(doubt, DataWarning, stacklevel=2)
     return measured.daily
-
-
-def _some(items: list[str]) -> str:
-    more = f" and {len(items) - NAMED} more" if len(items) > NAMED else ""
-    return ", ".join(items[:NAMED]) + more

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
 from goldvol.errors import InputError
-from goldvol.files.reading.clock import Clock, parse_clock
+from goldvol.files.reading.clock import Clock, instants, parse_clock
+from goldvol.files.reading.stamps import MINUTE
 from goldvol.measures.days import day_ends, join_friday_nights, missing_days, usual_length
 
-MINUTE = 60 * 10**9
+Times = str | datetime | np.datetime64 | Iterable[str | datetime | np.datetime64]
+
 BREAK_MINUTES = 30
 STUB_SHARE = 1 / 3
 FEWEST_RETURNS = 5
@@ -32,11 +35,14 @@ class Sample:
         Why a day is absent, by date: "stub", "constant prices" or "missing".
     spanning_missing_days
         The returns left out because they span a day that the market should have had, by end time.
+    holes
+        Those days, whether they are missing or stubs.
     """
 
     returns: pd.DataFrame
     dropped: pd.Series
     spanning_missing_days: pd.Series
+    holes: pd.DatetimeIndex
 
 
 def sample_returns(
@@ -47,7 +53,8 @@ def sample_returns(
     day_zone: str = "America/New_York",
     exchange: str = "NYSE",
     keep_stubs: bool = False,
-    exclude: Iterable[pd.Timestamp] = (),
+    exclude: Times = (),
+    opens: pd.Series | None = None,
 ) -> Sample:
     """Take the last price at each mark, form log returns in percent and give each its trading day.
 
@@ -62,29 +69,31 @@ def sample_returns(
     boundaries = pd.DatetimeIndex(ends).asi8
     bar = _bar_length(times, boundaries, ends.index, minutes)
     level = 100 * np.log(prices.to_numpy(dtype=float))
-    _splice(level, times, exclude)
+    _splice(level, times, _moments(exclude, prices.index.tz))
 
     marks, quotes, opening = _marks(
         times, boundaries, int(minutes) * MINUTE, max(BREAK_MINUTES * MINUTE, bar)
     )
     grid = pd.DataFrame(
         {"date": ends.index[boundaries.searchsorted(marks)], "level": level[quotes], "across_break": opening},
-        index=pd.DatetimeIndex(marks.view("datetime64[ns]"), tz="UTC", name="time"),
+        index=instants(marks),
     )
+    if opens is not None:
+        grid = _with_opens(grid, _checked(opens, fewest=1), prices, level, minutes)
     if not keep_stubs:
         grid["date"] = _with_friday_nights_joined(grid, clock)
     dropped = _unusable_days(grid, minutes, keep_stubs)
     return _returns_between_kept_prices(grid, dropped, exchange)
 
 
-def _checked(prices: pd.Series) -> pd.Series:
+def _checked(prices: pd.Series, fewest: int = FEWEST_RETURNS + 1) -> pd.Series:
     if not isinstance(prices, pd.Series) or not isinstance(prices.index, pd.DatetimeIndex):
         raise InputError("Prices must be a pandas Series indexed by the time at which each bar ends.")
     if prices.index.tz is None:
         raise InputError("The prices' times have no zone. Give them one with tz_localize.")
     if prices.dtype.kind not in "fiu" or prices.index.hasnans:
         raise InputError("Every price must be a number, and have a time.")
-    if len(prices) <= FEWEST_RETURNS:
+    if len(prices) < fewest:
         raise InputError(f"The sample is too short: {len(prices)} prices cannot make a trading day.")
     if not prices.index.is_monotonic_increasing:
         prices = prices.sort_index()
@@ -124,9 +133,41 @@ def _bar_length(times: np.ndarray, boundaries: np.ndarray, dates: pd.Index, minu
     )
 
 
-def _splice(level: np.ndarray, times: np.ndarray, exclude: Iterable[pd.Timestamp]) -> None:
+def _moments(exclude: Times, zone: object) -> list[int]:
+    """Nanoseconds since 1970. A time that states no zone is on the clock of the prices."""
+    moments = []
+    for time in [exclude] if isinstance(exclude, str) or not isinstance(exclude, Iterable) else exclude:
+        try:
+            moment = pd.Timestamp(time if isinstance(time, str | datetime | np.datetime64) else "no time")
+            moments.append((moment if moment.tz else moment.tz_localize(zone)).as_unit("ns").value)
+        except ValueError:
+            raise InputError(
+                f"exclude has {time!r}, which is not one moment in {zone}. Give times such as "
+                "'2024-03-25 20:05-04:00'."
+            ) from None
+    return moments
+
+
+def _with_opens(
+    grid: pd.DataFrame, opens: pd.Series, prices: pd.Series, level: np.ndarray, minutes: int
+) -> pd.DataFrame:
+    """Put a mark for its open before the first mark of each session."""
+    times, marks, at = (each.index.as_unit("ns").asi8 for each in (prices, grid, opens))
+    quote = times.searchsorted(at).clip(max=len(times) - 1)
+    mark = marks.searchsorted(times[quote]).clip(max=len(marks) - 1)
+    leads = (
+        (at < marks[mark]) & (times[quote] - at <= minutes * MINUTE) & grid["across_break"].to_numpy()[mark]
+    )
+    quote, mark = quote[leads], mark[leads]
+    lead = 100 * np.log(opens.to_numpy()[leads] / prices.to_numpy()[quote])
+    added = grid.iloc[mark].assign(level=level[quote] + lead).set_axis(instants(at[leads]))
+    grid.iloc[mark, grid.columns.get_loc("across_break")] = False
+    return pd.concat([added, grid]).iloc[np.argsort(np.r_[mark, np.arange(len(grid))], kind="stable")]
+
+
+def _splice(level: np.ndarray, times: np.ndarray, exclude: list[int]) -> None:
     """Shift the log prices, in place, so that the quote at or after each excluded time shows no change."""
-    quotes = np.unique(times.searchsorted([pd.Timestamp(time).as_unit("ns").value for time in exclude]))
+    quotes = np.unique(times.searchsorted(exclude))
     quotes = quotes[(quotes > 0) & (quotes < len(times))]
     if len(quotes):
         shifts = np.cumsum(level[quotes] - level[quotes - 1])
@@ -205,4 +246,5 @@ def _returns_between_kept_prices(grid: pd.DataFrame, dropped: pd.Series, exchang
     spans = np.diff(missing.to_numpy().searchsorted(returns["date"].to_numpy())) > 0
     returns = returns.iloc[1:]
     absent = pd.Series(MISSING, missing.difference(dropped.index), name="reason", dtype="str")
-    return Sample(returns[~spans], pd.concat([dropped, absent]).sort_index(), returns["ret"][spans])
+    holes = missing.difference(dropped.index[dropped == CONSTANT])
+    return Sample(returns[~spans], pd.concat([dropped, absent]).sort_index(), returns["ret"][spans], holes)

@@ -11,7 +11,7 @@ BREAK_DAILY_DEVIATIONS = 4
 TYPICAL_DAYS = 11
 
 
-def suspect_returns(returns: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame:
+def suspect_returns(returns: pd.DataFrame, daily: pd.DataFrame, from_open: bool = False) -> pd.DataFrame:
     """Flag returns far beyond the volatility of the surrounding days, with their `ret` and likely `cause`.
 
     A bad tick is undone by the next return. A roll is one step between quiet neighbours, or a step of
@@ -32,5 +32,7 @@ def suspect_returns(returns: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame:
         (size > ROLL_DEVIATIONS * deviation[large])
         & (neighbours < np.maximum(QUIET_SHARE * size, 3 * deviation[large])),
     )
+    if from_open:  # no contract changes between a bar's own open and close
+        roll &= ~np.r_[True, across][large]
     causes = np.where(tick, "bad tick", "roll")
     return pd.DataFrame({"ret": moves[large], "cause": causes}, index=returns.index[large])[tick | roll]

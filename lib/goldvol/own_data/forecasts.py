@@ -1,6 +1,7 @@
 """Real-time forecasts on a user's data: the comparison of the models, and the outlook from the last day."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from goldvol.compute.settings import Settings
-from goldvol.errors import FitError, InputError
+from goldvol.errors import DataWarning, FitError, InputError
 from goldvol.evaluation.comparison import diebold_mariano, model_confidence_set
 from goldvol.evaluation.losses import daily_losses, score_table
 from goldvol.evaluation.walk_forward import walk_forward
@@ -69,7 +70,7 @@ def extension_scores(
 ) -> tuple[pd.DataFrame, Skipped]:
     """Each extension against HAR on its own days, so that a short series costs no other model a day."""
     skipped, rows = Skipped(), []
-    for name, (model, daily) in choice.extensions(sample, skipped).items():
+    for name, (model, daily) in choice.further_models(sample, skipped).items():
         days = window or _default_window(len(daily))
         if reason := _no_room(len(daily), days):
             skipped.reasons[name] = reason
@@ -93,7 +94,7 @@ def outlook(sample: Sample, settings: Settings, window: int | None = None) -> tu
     horizons = choice.horizons(sample, window, skipped, "the forecast")
     models = choice.every_model(sample, window, settings, skipped)
     parts = [_walk(sample.measures[-window:], models, settings, skipped, horizon=horizons, window=window)]
-    for name, (model, daily) in choice.extensions(sample, skipped).items():
+    for name, (model, daily) in choice.further_models(sample, skipped).items():
         if daily.index[-1] < last:
             skipped.reasons[name] = f"the longest stretch of the series ends on {daily.index[-1]:%Y-%m-%d}"
             continue
@@ -118,9 +119,10 @@ def _walk(
     parts = []
     for name, model in models.items():
         try:
-            parts.append(
-                walk_forward(daily, {name: model}, seed=settings.seed, runner=settings.runner, **design)
-            )
+            with warnings.catch_warnings(action="ignore", category=DataWarning):  # the sample has said it
+                parts.append(
+                    walk_forward(daily, {name: model}, seed=settings.seed, runner=settings.runner, **design)
+                )
         except (FitError, InputError) as error:
             skipped.failed(name, error)
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()

@@ -1,5 +1,6 @@
 """The models that a user's data can support, and the reason for each that they cannot."""
 
+import io
 import re
 from dataclasses import dataclass, field
 
@@ -7,7 +8,9 @@ import pandas as pd
 
 from goldvol.compute.settings import Settings
 from goldvol.models.base import Model
+from goldvol.models.calendar_effects import FEWEST_DAYS_SHRUNK
 from goldvol.models.design import Term, cascade
+from goldvol.models.event_har import EventHar
 from goldvol.models.garch import Garch
 from goldvol.models.har import Har
 from goldvol.models.ihm.chain import Chain
@@ -79,6 +82,12 @@ def garch_models(sample: Sample, days: int, skipped: Skipped) -> dict[str, Garch
 def every_model(sample: Sample, window: int, settings: Settings, skipped: Skipped) -> dict[str, Model]:
     """The models that need only the measures and can be estimated on `window` days."""
     models: dict[str, Model] = dict(har_models(sample, skipped))
+    if window < FEWEST_DAYS_SHRUNK:
+        skipped.reasons["HAR-Events"] = (
+            f"calendar effects take {FEWEST_DAYS_SHRUNK} days and there are {window}"
+        )
+    else:
+        models["HAR-Events"] = _event_har(sample, implied=False)
     models |= {name: Rescaled(model) for name, model in garch_models(sample, window, skipped).items()}
     if reason := too_short(window):
         skipped.reasons |= dict.fromkeys(SWITCHING, reason)
@@ -109,6 +118,24 @@ def extensions(sample: Sample, skipped: Skipped) -> dict[str, tuple[Har, pd.Data
             model = Har((*cascade(lags=sample.spans), *map(Term, columns)))
             found[name] = model, sample.measures[["rv"]].join(sample.series[columns]).loc[days]
     return found
+
+
+def further_models(sample: Sample, skipped: Skipped) -> dict[str, tuple[Model, pd.DataFrame]]:
+    """The `extensions`, and HAR-Forward if there is an implied volatility, each with its own days."""
+    found: dict[str, tuple[Model, pd.DataFrame]] = dict(extensions(sample, skipped))
+    if "iv" in sample.series:
+        days = sample.measures.join(sample.series["iv"]).loc[longest_run(sample.series[["iv"]])]
+        if len(days) < FEWEST_DAYS_SHRUNK:
+            reason = f"iv covers {len(days)} trading days in a row, of the {FEWEST_DAYS_SHRUNK} needed"
+            skipped.reasons["HAR-Forward"] = reason
+        else:
+            found["HAR-Forward"] = _event_har(sample, implied=True), days
+    return found
+
+
+def _event_har(sample: Sample, implied: bool) -> EventHar:
+    own = {"calendar": pd.read_csv(io.StringIO(sample.calendar), dtype=str)} if sample.calendar else {}
+    return EventHar(implied=implied, **own)
 
 
 def regimes(sample: Sample, settings: Settings) -> Posterior:

@@ -3,20 +3,25 @@
 import inspect
 import os
 import tempfile
+import warnings
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import yaml
 from nbformat import NotebookNode
 
 from goldvol.compute.runner import Runner
 from goldvol.compute.settings import Settings
-from goldvol.errors import InputError
+from goldvol.errors import DataWarning, InputError
 from goldvol.files.daily import read_daily
 from goldvol.files.locations import project_root
 from goldvol.files.prices import read_prices
 from goldvol.files.reading.summary import aligned
+from goldvol.files.reading.unpack import Inputs, as_inputs
+from goldvol.files.releases import read_releases
 from goldvol.files.writing import refuse_to_replace
 from goldvol.measures.realized import measure_days
 from goldvol.own_data.reading import read_sample
@@ -26,7 +31,6 @@ from goldvol.publish.execution import Tell, execute
 from goldvol.publish.output import check_folder, deliver
 from goldvol.publish.rendering import Book, render
 
-Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 DEFAULT_FOLDER = "goldvol-report"
 SAMPLE_FILE = "sample.json"
 # The longest starts first, and the summary, which draws on it, last.
@@ -34,11 +38,13 @@ ORDER = ("05_forecasts", "01_reading", "02_measures", "03_models", "04_regimes",
 
 
 def report(
-    paths: Paths,
+    paths: Inputs,
     *,
-    daily: Paths = (),
+    daily: Inputs = (),
     regressors: str | Iterable[str] = (),
     index: str | Iterable[str] = (),
+    calendar: str | Path | None = None,
+    from_open: bool = False,
     out: str | Path = DEFAULT_FOLDER,
     window: int | None = None,
     profile: str = "standard",
@@ -56,12 +62,16 @@ def report(
     Parameters
     ----------
     paths
-        Intraday prices, or daily realized measures with a column ``rv``. A daily file among intraday ones
-        counts as one of `daily`.
+        Intraday prices, or daily realized measures with a column ``rv``: files, a DataFrame or a Series. A
+        daily file among intraday ones counts as one of `daily`.
     daily
         Further daily series. Volume and open interest add the speculation and hedge ratios.
     regressors, index
         Daily columns to add to HAR, each by itself or as one real-time entropy index.
+    calendar
+        A CSV file of release dates for HAR-Events and HAR-Forward, in place of the American ones.
+    from_open
+        Start each session at its first open.
     window
         The days on which each forecast is estimated. By default 500, or fewer if the sample is short.
     profile
@@ -73,41 +83,41 @@ def report(
     options
         Options of `read_prices`, `measure_days` and `read_daily` for the files in `paths`.
     """
-    files, beside, folder, tell = _paths(paths), _paths(daily), Path(out), teller(progress)
+    files, beside, folder, tell = as_inputs(paths), as_inputs(daily), Path(out), teller(progress)
     settings = Settings(profile, seed, Runner.from_environment() if jobs is None else Runner(jobs))
     _refuse_unknown(options, read_prices, measure_days, read_daily)
     _refuse_unknown(daily_options or {}, read_daily)
-    if seed < 0:
-        raise InputError(f"The seed must not be negative; it is {seed}.")
     if window is not None and window < SHORTEST_WINDOW:
         raise InputError(f"--window must be at least {SHORTEST_WINDOW} days; it is {window}.")
-    _check_destination(folder, files + beside)
+    inputs = [path for path in files + beside if isinstance(path, Path)]
+    if calendar:
+        read_releases(calendar)
+        inputs.append(Path(calendar))
+    _check_destination(folder, inputs)
 
     sample = read_sample(
         files,
         daily=beside,
         regressors=_names(regressors),
         index=_names(index),
-        options=options,
+        options=options | {"from_open": from_open},
         daily_options=daily_options,
         progress=progress,
     )
+    if calendar:
+        sample = replace(sample, calendar=pd.read_csv(calendar, dtype=str).to_csv(index=False))
     for facts in sample.files:
         tell(f"{aligned(facts)}\n")
     for doubt in sample.doubts:
-        tell(f"Warning: {doubt}")
+        warnings.warn(doubt, DataWarning, stacklevel=2)
     tell(f"Analysing {len(sample.measures):,} trading days")
     content = sample.to_json().encode()
     notebooks = _run_notebooks(content, window, settings, tell)
     tell("Rendering the report")
     made = render(_book(notebooks))
     made |= dict.fromkeys((f"notebooks/{SAMPLE_FILE}", f"html/notebooks/{SAMPLE_FILE}"), content)
-    deliver(made, folder, inputs=files + beside)
+    deliver(made, folder, inputs=inputs)
     return folder / "html" / "index.html"
-
-
-def _paths(paths: Paths) -> list[Path]:
-    return [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
 
 
 def _names(names: str | Iterable[str]) -> list[str]:

@@ -19,8 +19,8 @@ class Sample:
     measures
         Realized measures by trading day. Each column is complete, and `rv` is positive.
     series
-        The further regressors on the same days, as known at each close, named `spec`, `hedge`, `index` and
-        `x1`, `x2` and so on. They may have gaps.
+        The further regressors on the same days, as known at each close, named `spec`, `hedge`, `index`,
+        `iv` and `x1`, `x2` and so on. They may have gaps.
     names
         What the reader should see in place of each name in `series`.
     files, left_out, doubts
@@ -33,6 +33,8 @@ class Sample:
         The mean absolute return by hour of the day, if there were prices.
     skipped
         By subject, why it cannot be analysed.
+    calendar
+        The user's release dates as CSV text. Empty for the American ones.
     """
 
     measures: pd.DataFrame
@@ -45,6 +47,7 @@ class Sample:
     settings: dict[str, str] = field(default_factory=dict)
     pattern: list[tuple[float, float]] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)
+    calendar: str = ""
 
     @property
     def from_prices(self) -> bool:

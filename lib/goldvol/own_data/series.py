@@ -10,6 +10,7 @@ from goldvol.errors import DataWarning, InputError
 from goldvol.files.reading.names import key, quoted, role
 from goldvol.measures.entropy import real_time_entropy_index
 from goldvol.measures.ratios import trading_ratios
+from goldvol.models.event_har import EventHar
 from goldvol.own_data.sample import Sample
 
 STALE = pd.Timedelta(days=7)
@@ -53,17 +54,16 @@ def further_series(
             names["index"] = f"entropy index of {quoted(index)}"
         except InputError:
             skipped["index"] = "its columns share too few of the trading days, or do not vary at the start"
+    implied, doubts = [name for name in columns if key(name) == "iv"][:1], list(sample.doubts)
+    if implied and (iv := latest(columns[implied[0]].where(columns[implied[0]] > 0), days)).notna().any():
+        series["iv"], names["iv"] = iv, "implied volatility"
+        with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
+            EventHar(implied=True).usable(sample.measures[["rv"]].assign(iv=iv).dropna())
+        doubts += [str(each.message) for each in caught or ()]
     files = list(sample.files)
-    if unused := [name for name in beside if name not in {*regressors, *index, *ACTIVITY}]:
+    if unused := [name for name in beside if name not in {*regressors, *index, *implied, *ACTIVITY}]:
         files[-1] = files[-1] | {"not used": f"{quoted(unused)} (see --regressor and --index)"}
-    if len(beside) and beside.index.intersection(days).empty:
-        warnings.warn(
-            f"The daily series run from {beside.index[0]:%Y-%m-%d} to {beside.index[-1]:%Y-%m-%d}, and share "
-            "no day with the measures.",
-            DataWarning,
-            stacklevel=2,
-        )
-    return replace(sample, series=series, names=names, skipped=skipped, files=files)
+    return replace(sample, series=series, names=names, skipped=skipped, files=files, doubts=doubts)
 
 
 def latest(column: pd.Series, days: pd.DatetimeIndex) -> pd.Series:

@@ -2,14 +2,20 @@ import gzip
 import io
 import zipfile
 
+import pandas as pd
+import pyarrow as pa
 import pytest
 
 from goldvol.errors import InputError
 from goldvol.files.daily import read_daily
 from goldvol.files.prices import read_prices
-from goldvol.files.reading import limits, unpack
+from goldvol.files.reading import convert, limits, unpack
 
 ROW = b"2024-03-08 10:00Z,2100.5\n"
+
+
+def zstandard(content):
+    return pa.compress(content, "zstd", asbytes=True)
 
 
 def zipped(*members):
@@ -20,7 +26,7 @@ def zipped(*members):
     return content.getvalue()
 
 
-@pytest.mark.parametrize("pack", [gzip.compress, zipped])
+@pytest.mark.parametrize("pack", [gzip.compress, zipped, zstandard])
 def test_an_archive_that_expands_beyond_reason(save, monkeypatch, pack):
     monkeypatch.setattr(limits, "PACKING_GRACE", 10**6)
     with pytest.raises(InputError, match="more than 200 times its size"):
@@ -49,7 +55,7 @@ def test_size_and_members(save, monkeypatch):
     with pytest.raises(InputError, match="limit is 2 files"):
         read_prices(save(zipped(ROW, ROW, ROW)))
     monkeypatch.setattr(limits, "TEXT_BYTES", limits.MEGABYTE)
-    for pack in (bytes, zipped, gzip.compress):
+    for pack in (bytes, zipped, gzip.compress, zstandard):
         with pytest.raises(InputError, match="limit is 1 MB"):
             read_prices(save(pack(ROW * 50_000)))
 
@@ -72,3 +78,19 @@ def test_cells_of_a_daily_table(save, monkeypatch):
     monkeypatch.setattr(limits, "DAILY_CELLS", 3)
     with pytest.raises(InputError, match="limit is 3 cells"):
         read_daily(save("date,rv,bv\n2024-03-07,1,1\n2024-03-08,2,2\n"))
+
+
+@pytest.mark.parametrize("version", [114, 117, 118, 119])
+@pytest.mark.parametrize("order", ["<", ">"])
+def test_stata_is_read_in_batches_and_refused_from_its_stated_size(tmp_path, monkeypatch, version, order):
+    table = pd.DataFrame({"rv": [1.5, 2.5, 3.5]}, pd.date_range("2024-03-04", periods=3, name="date"))
+    coded = table.assign(ticker=pd.Categorical(["GC"] * 3))
+    coded.to_stata(
+        path := tmp_path / "rv.dta", version=version, byteorder=order, convert_dates={"date": "td"}
+    )
+    monkeypatch.setattr(convert, "BATCH_CELLS", 6)
+    pd.testing.assert_frame_equal(read_daily(path, symbol="GC").table, table, check_freq=False)
+    for limit, named in (("WHOLE_BYTES", "0 MB"), ("COLUMNS", "2 columns"), ("ROWS", "2 rows")):
+        monkeypatch.setattr(limits, limit, 2)
+        with pytest.raises(InputError, match=f"limit is {named}"):
+            read_daily(path)

@@ -1,6 +1,6 @@
 """What the spacing of the stamps shows: the length of a bar, its end, and the market's usual hours."""
 
-import calendar
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -31,7 +31,7 @@ def spaced_daily(times: np.ndarray) -> bool:
 def bar_length(times: np.ndarray, *, has_range: bool) -> int | None:
     """The usual step between sorted times, or None for ticks, which come at no fixed step."""
     steps = np.diff(times)
-    moving = steps[steps > 0]
+    moving = steps if steps.all() else steps[steps > 0]
     if not len(moving):
         return None
     bar = commonest(moving)
@@ -44,7 +44,7 @@ def bar_length(times: np.ndarray, *, has_range: bool) -> int | None:
 
 def time_to_end(name: str, times: np.ndarray, bar: int, stamp: str | None) -> tuple[int, str]:
     """What to add to a stamp to reach the end of its bar, and that reading in words."""
-    remainder = bar - commonest(times % bar)
+    remainder = bar - commonest(times[:: 1 + len(times) // 200_000] % bar)
     if (
         stamp != "start"
         and remainder in (MINUTE, SECOND, SECOND // 1000, SECOND // 10**6)
@@ -79,33 +79,28 @@ def duration(nanoseconds: int) -> str:
     return f"{count:g} {unit}{'' if count == 1 else 's'}"
 
 
-def usual_hours(wall: np.ndarray, bar: int) -> str:
-    """When the week and the day usually open and close, from sorted bar ends on some clock."""
-    steps = np.diff(wall)
-    pauses = np.flatnonzero(steps - bar > BREAK)
+def session_starts(times: np.ndarray, bar: int) -> np.ndarray:
+    """The positions of the sorted bar ends that follow a break."""
+    return np.flatnonzero(np.diff(times) > BREAK + bar) + 1
+
+
+def usual_hours(times: np.ndarray, bar: int, wall: Callable[[np.ndarray], np.ndarray] = np.asarray) -> str:
+    """When the week and the day usually open and close, on the clock that `wall` turns sorted bar ends to."""
+    pauses = session_starts(times, bar)
     if not len(pauses):
         return "trading never pauses for more than 30 minutes"
     # Ticks are rounded outwards to five minutes, since the first of the day comes at no fixed second.
     grain = MINUTE if bar else 5 * MINUTE
-    opens, closes = (wall[pauses + 1] - bar) // grain * grain, -(-wall[pauses] // grain) * grain
-    weekend = steps[pauses] > DAY
+    opens, closes = (wall(times[pauses]) - bar) // grain * grain, -(-wall(times[pauses - 1]) // grain) * grain
+    weekend = times[pauses] - times[pauses - 1] > DAY
     phrases = []
     if weekend.any():
-        opening, closing = (_weekly(commonest(times[weekend] % (7 * DAY))) for times in (opens, closes))
-        phrases.append(f"the week opens {opening} and closes {closing}")
+        opening, closing = (pd.Timestamp(commonest(each[weekend] % (7 * DAY))) for each in (opens, closes))
+        phrases.append(f"the week opens {opening:%A %H:%M} and closes {closing:%A %H:%M}")
     daily, counts = np.unique(np.c_[closes % DAY, opens % DAY][~weekend], axis=0, return_counts=True)
     if len(daily):
         commonest_four = np.sort(np.argsort(-counts, kind="stable")[:4])
         usual = daily[commonest_four[2 * counts[commonest_four] > counts.max()]]
-        phrases.append(
-            "trading pauses " + ", ".join(f"{_daily(start)} to {_daily(end)}" for start, end in usual)
-        )
+        spans = (" to ".join(pd.to_datetime(pause).strftime("%H:%M")) for pause in usual)
+        phrases.append(f"trading pauses {', '.join(spans)}")
     return "; ".join(phrases)
-
-
-def _daily(nanoseconds: int) -> str:
-    return f"{pd.Timestamp(nanoseconds):%H:%M}"
-
-
-def _weekly(nanoseconds: int) -> str:
-    return f"{calendar.day_name[pd.Timestamp(nanoseconds).weekday()]} {_daily(nanoseconds)}"

@@ -11,8 +11,10 @@ from goldvol.errors import InputError
 from goldvol.files.reading import limits
 from goldvol.files.reading.table import PADDING, Table, split_line
 
+Cells = dict[int, pa.Array]  # by column
 
-def even_cells(table: Table, text: str, columns: list[int], rows: range) -> dict[int, pa.Array] | None:
+
+def even_cells(table: Table, text: str, columns: list[int], rows: range) -> Cells | None:
     """Arrow's quick parser. None unless every line has the table's width."""
     if table.separator == " ":
         return None
@@ -33,7 +35,7 @@ def even_cells(table: Table, text: str, columns: list[int], rows: range) -> dict
 
 def ragged_cells(
     table: Table, text: str, columns: list[int], rows: range, is_dated: Callable[[list[str]], bool]
-) -> dict[int, pa.Array]:
+) -> Cells:
     """Line by line. A dated row of the wrong width is an error, since its cells may have shifted."""
     width = len(table.names)
     found: dict[int, list[str]] = {column: [] for column in columns}

@@ -26,8 +26,11 @@ class Clock:
 
     def wall(self, utc: np.ndarray) -> np.ndarray:
         """What this clock shows at each instant. Times are nanoseconds since 1970."""
-        instants = pd.DatetimeIndex(utc.view("M8[ns]")).tz_localize("UTC")
-        return instants.tz_convert(self.zone).tz_localize(None).asi8 + self.shift
+        return instants(utc).tz_convert(self.zone).tz_localize(None).asi8 + self.shift
+
+    def days(self, utc: np.ndarray, end: int) -> np.ndarray:
+        """The date of each instant, where a day ends `end` nanoseconds after midnight."""
+        return (-((end - self.wall(utc)) // DAY)).view("M8[D]")
 
     def utc(self, wall: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The instant of each time, and the positions of times that the clock skips in spring.
@@ -56,6 +59,11 @@ class Clock:
         return utc, unclear[~repeated]
 
 
+def instants(utc: np.ndarray) -> pd.DatetimeIndex:
+    """An index of nanoseconds since 1970."""
+    return pd.DatetimeIndex(utc, dtype="datetime64[ns, UTC]", name="time", copy=False)
+
+
 def parse_clock(text: str, option: str = "--tz") -> Clock:
     """Read a zone with an optional shift. `UTC+2` is two hours ahead of UTC, as people mean it."""
     clock = _clock(text.strip())
@@ -65,6 +73,14 @@ def parse_clock(text: str, option: str = "--tz") -> Clock:
             "America/New_York, Europe/London-5h."
         )
     return clock
+
+
+def parse_day_end(text: str) -> int:
+    """Nanoseconds from midnight to the end of a trading day. One that ends at midnight has a whole day."""
+    time = re.fullmatch(r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)", text.strip())
+    if time is None:
+        raise InputError(f"--day-end {text!r} is not a time of day such as 17:00.")
+    return int(time[1]) * HOUR + int(time[2]) * MINUTE or DAY
 
 
 def clock_in_header(header: str) -> Clock | None:

@@ -4,14 +4,13 @@ import re
 from collections import Counter
 
 import numpy as np
-import pyarrow as pa
 
 from goldvol.errors import InputError
 from goldvol.files.reading import dates
 from goldvol.files.reading.hints import Hints
 from goldvol.files.reading.names import key, quoted, role
 from goldvol.files.reading.numbers import proven_mark
-from goldvol.files.reading.stamps import SERIAL_NUMBER, StampFormat, StampParser, kind_of, split, wall_times
+from goldvol.files.reading.stamps import SERIAL_NUMBER, StampFormat, StampParser, add_dates, kind_of, split
 from goldvol.files.reading.table import Table
 
 
@@ -61,10 +60,10 @@ def names_bar_end(table: Table, column: int) -> bool:
 def sample_times(table: Table, stamp: StampFormat) -> np.ndarray:
     """Times good enough to tell neighbouring rows: either order of day and month will do."""
     parser = StampParser(stamp)
-    columns = [pa.array([row[column] for row in table.sample]) for column in stamp.columns]
-    stamps = parser.parse(columns, np.arange(1, len(table.sample) + 1))
-    days = np.array([next(iter(dates.readings(text).values())) for text in parser.first_rows], dtype=np.int64)
-    return np.where(stamps.valid, wall_times(stamps.date, stamps.nanoseconds, days), 0)
+    stamps, valid = parser.parse(list(map(table.cells, stamp.columns)), np.arange(1, len(table.sample) + 1))
+    days = [next(iter(dates.readings(text).values())) for text in parser.first_rows]
+    add_dates(stamps, np.array(days, dtype=np.int64))
+    return np.where(valid, stamps["time"], 0)
 
 
 def _is_named_time(table: Table, column: int) -> bool:
@@ -78,11 +77,8 @@ def _kind(table: Table, column: int, named: bool = False) -> str | None:
     if 2 * counts.total() > len(cells):
         return "datetime" if counts["datetime"] else counts.most_common(1)[0][0]
     named = named or (_is_named_time(table, column) and key(table.names[column]) != "index")
-    return (
-        "serial"
-        if named and 2 * sum(bool(re.match(SERIAL_NUMBER, cell)) for cell in cells) > len(cells)
-        else None
-    )
+    counted = sum(bool(re.match(SERIAL_NUMBER, cell)) for cell in cells)
+    return "serial" if named and 2 * counted > len(cells) else None
 
 
 def _stamp_column(table: Table, kinds: dict[int, str | None]) -> int:

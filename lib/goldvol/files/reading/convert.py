@@ -1,21 +1,30 @@
-"""Workbooks, Parquet and R data written out as CSV text, so that one set of rules reads every format."""
+"""Tables of other formats written out as CSV text, so that one set of rules reads them all."""
 
 import csv
 import datetime
 import io
+import json
+import re
 import warnings
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import count, islice
 from typing import IO, Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
 from goldvol.errors import InputError
 from goldvol.files.reading import limits
 
 BATCH_CELLS = 400_000
+CELL_CHARACTERS = 200
+# Each gives the byte order, the number of columns and the number of rows.
+STATA_HEADERS = (
+    rb"<stata_dta>.{,60}?<byteorder>([LM])SF</byteorder><K>(.{2,4}?)</K><N>(.{4,8}?)</N>",
+    rb"[\x68-\x73]([\x01\x02])\x01[\x00\x01](..)(....)",
+)
 
 
 def workbook_sheets(stream: IO[bytes]) -> Iterator[tuple[str, Iterator[str]]]:
@@ -51,11 +60,39 @@ def parquet_text(name: str, stream: IO[bytes]) -> Iterator[str]:
     import pyarrow.parquet
 
     parquet = pyarrow.parquet.ParquetFile(stream)
-    limits.check(name, parquet.metadata.num_rows, limits.ROWS, "rows")
-    limits.check(name, parquet.metadata.num_columns, limits.COLUMNS, "columns")
+    limits.check_shape(name, parquet.metadata.num_rows, parquet.metadata.num_columns)
     for group in range(parquet.num_row_groups):
         limits.check(name, parquet.metadata.row_group(group).total_byte_size, limits.TEXT_BYTES, "bytes")
     return _arrow_text(parquet.iter_batches(BATCH_CELLS // max(1, parquet.metadata.num_columns)))
+
+
+def stata_shape(head: bytes) -> tuple[int, int] | None:
+    """The rows and columns that a Stata file states. None for any other file."""
+    header = next(filter(None, (re.match(pattern, head, re.DOTALL) for pattern in STATA_HEADERS)), None)
+    if header is None:
+        return None
+    step = -1 if header[1] in b"L\x02" else 1
+    return int.from_bytes(header[3][::step]), int.from_bytes(header[2][::step])
+
+
+def stata_text(stream: IO[bytes], columns: int) -> Iterator[str]:
+    """The text of a Stata file."""
+    with pd.read_stata(stream, chunksize=BATCH_CELLS // max(1, columns)) as reader:
+        for number in count():
+            with warnings.catch_warnings(action="ignore"):  # about labels that some values lack
+                frame = next(reader, None)
+            if frame is None:
+                return
+            yield from _arrow_text(_batches(frame), header=number == 0)
+
+
+def frame_text(frame: pd.DataFrame) -> Iterator[str]:
+    """The text of a pandas table, with its index unless that only counts the rows."""
+    counts_rows = frame.index.name is None and frame.index.dtype.kind == "i"
+    if frame.columns.nlevels > 1:
+        yield frame.to_csv(lineterminator="\n")
+    else:
+        yield from _arrow_text(_batches(frame if counts_rows else frame.reset_index(allow_duplicates=True)))
 
 
 def r_frames(name: str, content: bytes) -> Iterator[tuple[str, Iterator[str]]]:
@@ -76,13 +113,44 @@ def r_frames(name: str, content: bytes) -> Iterator[tuple[str, Iterator[str]]]:
     if not frames:
         raise InputError(f"{name} holds no data frame. Save the table from R with write.csv().")
     for title, frame in frames.items():
-        table = pa.Table.from_pandas(frame.rename(columns=str), preserve_index=False)
-        yield str(title), _arrow_text(iter(table.to_batches(BATCH_CELLS // max(1, table.num_columns))))
+        yield str(title), _arrow_text(_batches(frame))
 
 
-def _arrow_text(batches: Iterator[pa.RecordBatch]) -> Iterator[str]:
-    for number, batch in enumerate(batches):
-        flat = batch.select([i for i, field in enumerate(batch.schema) if not pa.types.is_nested(field.type)])
-        text = io.BytesIO()
-        pyarrow.csv.write_csv(flat, text, pyarrow.csv.WriteOptions(include_header=number == 0))
+def _batches(frame: pd.DataFrame) -> list[pa.RecordBatch]:
+    # A long text that many rows share takes little room until it is written out for each.
+    columns = [
+        column.map(lambda cell: str(cell)[:CELL_CHARACTERS], na_action="ignore")
+        if column.dtype.kind == "O" and not isinstance(column.dtype, pd.PeriodDtype)
+        else column
+        for _, column in frame.items()
+    ]
+    table = pa.table([pa.array(column) for column in columns], names=list(map(str, frame.columns)))
+    return table.to_batches(BATCH_CELLS // max(1, table.num_columns))
+
+
+def _arrow_text(batches: Iterable[pa.RecordBatch], header: bool = True) -> Iterator[str]:
+    for batch in batches:
+        columns = [
+            _writable(field, column) for field, column in zip(batch.schema, batch.columns, strict=True)
+        ]
+        text, options = io.BytesIO(), pyarrow.csv.WriteOptions(include_header=header)
+        pyarrow.csv.write_csv(pa.record_batch(columns, names=batch.schema.names), text, options)
+        header = False
         yield text.getvalue().decode().replace("\r", " ")
+
+
+def _writable(field: pa.Field, column: pa.Array) -> pa.Array:
+    """A column in a type whose text says what it means. One that has no text is left empty."""
+    about = field.metadata or {}
+    if about.get(b"ARROW:extension:name") == b"pandas.period" or "pandas.period" in str(field.type):
+        step = getattr(field.type, "freq", None) or json.loads(about[b"ARROW:extension:metadata"])["freq"]
+        ordinals = getattr(column, "storage", column).fill_null(pd.NaT.value).to_numpy()
+        return pa.array(pd.PeriodIndex.from_ordinals(ordinals, freq=step).start_time)
+    try:
+        if pa.types.is_float64(field.type) and (pc.min(column).as_py() or 0) > 1e8:
+            return column.cast(pa.decimal128(38, 6))  # a count from 1970 would be written as 1.7e+12
+        if pa.types.is_primitive(field.type):
+            return column
+        return pc.replace_substring(column.cast(pa.string()), "\0", " ")
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        return column if pa.types.is_primitive(field.type) else pa.nulls(len(column), pa.string())

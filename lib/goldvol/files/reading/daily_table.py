@@ -9,13 +9,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from goldvol.errors import InputError
-from goldvol.files.reading import dates, limits
+from goldvol.files.reading import limits
+from goldvol.files.reading.arrays import gather
 from goldvol.files.reading.clock import parse_clock
 from goldvol.files.reading.columns import decimal_mark, unclear_decimal
 from goldvol.files.reading.names import key, quoted, role
 from goldvol.files.reading.numbers import parse_numbers, proven_mark
 from goldvol.files.reading.rows import Rows
-from goldvol.files.reading.stamps import DAY, wall_times
+from goldvol.files.reading.stamps import DAY, HOUR, MINUTE
 from goldvol.files.reading.summary import describe_table
 
 MEASURES = (
@@ -51,29 +52,20 @@ def read_daily_table(rows: Rows, rename: Mapping[str, str]) -> tuple[pd.DataFram
             f"{table.name} has no header. Add a first row that names the columns, such as date,rv."
         )
     names = _column_names(rows, rename)
-    blocks, cells = [], 0
+    blocks, count = [], 0
     for block in rows.blocks(names, vital=[column for column in names if names[column] == "rv"]):
-        cells += len(block.rows) * len(names)
-        limits.check(table.name, cells, limits.DAILY_CELLS, "cells")
+        count += len(block[0]["row"]) * len(names)
+        limits.check(table.name, count, limits.DAILY_CELLS, "cells")
         blocks.append(block)
     if not blocks or not names:
         return None
-    numbers = np.concatenate([block.rows for block in blocks])
-    date, nanoseconds, offset = (
-        np.concatenate([getattr(block.stamps, part) for block in blocks])
-        for part in ("date", "nanoseconds", "offset")
-    )
-    days, order = dates.resolve(table.name, rows.parser.first_rows, rows.reading.hints.date_order)
-    index = pd.MultiIndex.from_arrays(
-        [
-            _dates(rows, wall_times(date, nanoseconds, days), offset),
-            [f"{table.name}, row {row}" for row in numbers],
-        ],
-        names=["date", "place"],
-    )
+    stamps = gather(arrays for arrays, _ in blocks)
+    order, numbers = rows.add_dates(stamps), stamps["row"]
+    days, places = _dates(rows, stamps["time"], stamps["offset"]), [f"{table.name}, row {n}" for n in numbers]
+    index = pd.MultiIndex.from_arrays([days, places], names=["date", "place"])
     columns, marks, left_out = {}, [], []
     for column, name in names.items():
-        text = pa.concat_arrays([block.cells[column] for block in blocks])
+        text = pa.concat_arrays([cells[column] for _, cells in blocks])
         marks.append(_decimal(rows, column, text))
         values = _values(rows, column, name, text, marks[-1], numbers)
         if values is None:
@@ -120,16 +112,25 @@ def _standard_name(name: str, among_prices: bool) -> str | None:
 
 
 def _dates(rows: Rows, wall: np.ndarray, offset: np.ndarray) -> pd.DatetimeIndex:
-    tz = rows.reading.hints.tz
-    in_utc = bool((offset == 0).all()) and bool((wall % DAY).any())
-    if in_utc and tz:
+    """Dates as written, unless the stamps are the midnights of another zone."""
+    tz, time = rows.reading.hints.tz, wall % DAY
+    in_utc = bool((offset == 0).all() and time.any())
+    if set(np.unique(time)) == {0, 23 * HOUR}:  # a midnight that summer time moves, as London's in UTC
+        wall = wall + HOUR
+    elif in_utc and tz:
         wall = parse_clock(tz).wall(wall)
+    elif ((time - offset.astype(float) * MINUTE) % DAY == 0).all():  # midnight in UTC, shown elsewhere
+        wall = wall - offset.astype(np.int64) * MINUTE
     index = pd.DatetimeIndex((wall // DAY).astype("M8[D]").astype("M8[us]"))
-    if in_utc and (index.day_of_week == 6).any() and not index.day_of_week.isin([4, 5]).any():
-        raise InputError(
+    if (index.day_of_week == 6).any() and not index.day_of_week.isin([4, 5]).any():
+        doubt = (
             f"{rows.table.name}: the stamps fall on Sunday to Thursday, so they seem to mark the evening "
-            "before each day. Give --tz a zone in which they fall on the right date, such as Asia/Tokyo."
+            "before each day."
         )
+        if in_utc and not tz:
+            raise InputError(f"{doubt} Give --tz the zone whose dates they are, such as Asia/Tokyo.")
+        if (wall % DAY >= 15 * HOUR).all():
+            rows.reading.doubts["evenings"].append(f"{doubt} Their dates are taken as written.")
     return index
 
 

@@ -16,7 +16,19 @@ MONTH_NAMES = (
     "oct october okt oktober|nov november|dec december dez dezember déc dic"
 )
 MONTHS = {name: month for month, names in enumerate(MONTH_NAMES.split("|"), 1) for name in names.split()}
-WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+WEEKDAY_NAMES = (
+    "monday tuesday wednesday weds thursday friday saturday sunday "
+    "montag dienstag mittwoch donnerstag freitag samstag sonnabend sonntag "
+    "lundi mardi mercredi jeudi vendredi samedi dimanche "
+    "lunes martes miércoles miercoles jueves viernes sábado sabado domingo "
+    "lunedì lunedi martedì martedi mercoledì mercoledi giovedì giovedi venerdì venerdi sabato domenica "
+    "segunda-feira terça-feira quarta-feira quinta-feira sexta-feira "
+    "понедельник вторник среда четверг пятница суббота воскресенье пн чт пт сб вс"
+)
+_SHORTENED = {name[:length] for name in WEEKDAY_NAMES.split() for length in range(2, len(name) + 1)}
+_EASTERN = "(?:星期|周|週)[一二三四五六日天]|[月火水木金土日](?:曜日?)?"
+WEEKDAY = rf"\(?(?:{'|'.join(sorted(_SHORTENED))}|{_EASTERN})\.?\)?"
+BESIDE_A_WEEKDAY = re.compile(rf"{WEEKDAY},? +(?:den )?(.+)|(.+?),? *{WEEKDAY}")
 FIELDS = re.compile(
     r"(\d{1,4}|[^\W\d]+)(?:st|nd|rd|th)?[-/. 年]+(\d{1,2}|[^\W\d]+)(?:st|nd|rd|th)?[-/., 月]+(\d{1,4})[.日]?"
 )
@@ -33,7 +45,19 @@ def readings(text: str) -> dict[str, int]:
 
     A spelling that leaves no doubt about the order gives its day under all three.
     """
-    plain = WEEKDAY.sub("", unicodedata.normalize("NFKC", text).lower().strip(" ,"))
+    plain = unicodedata.normalize("NFKC", text).lower().strip(" ,")
+    # The whole text first, since "mar" is a month as well as a Tuesday.
+    days = _readings(plain)
+    beside = None if days else BESIDE_A_WEEKDAY.fullmatch(plain)
+    return _readings(beside[1] or beside[2]) if beside else days
+
+
+def is_weekday(text: str) -> bool:
+    """Whether a text is the name of a day of the week, whole or shortened."""
+    return bool(re.fullmatch(WEEKDAY, text.lower()))
+
+
+def _readings(plain: str) -> dict[str, int]:
     match = FIELDS.fullmatch(plain) or COMPACT.fullmatch(plain)
     if not match:
         return {}

@@ -1,4 +1,4 @@
-"""Choosing the text encoding of a file from its first bytes."""
+"""From bytes to text with one row on each line."""
 
 import codecs
 import re
@@ -6,7 +6,7 @@ import re
 import charset_normalizer
 
 from goldvol.errors import InputError
-from goldvol.files.reading.names import role
+from goldvol.files.reading.names import BREAK_IN_A_CELL, role
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -16,6 +16,23 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 CODE_PAGES = ["cp1252", "gb18030", "big5", "cp932", "cp1251"]
+UNREAD = {
+    "a MATLAB file": rb"MATLAB \d\.\d MAT-file",
+    "an HDF5 file": rb"\x89HDF",
+    "a SAS file": rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}",
+    "an SPSS file": rb"\$FL[23]",
+    "an EViews workfile": rb"New MicroTSP",
+    "a Feather file": rb"ARROW1|FEA1",
+    "a pickle": rb"\x80[\x02-\x05]",
+    "a NumPy file": rb"\x93NUMPY",
+    "an SQLite database": rb"SQLite format",
+    "a Databento DBN file": rb"DBN[\x01-\x08]",
+    "a PDF file": rb"%PDF",
+    "a 7z or RAR archive": rb"7z\xbc\xaf|Rar!",
+}
+QUOTED_CELL = re.compile(r'(?<![^,;|\t\n ])"(?:[^"]++|"")*+"(?![^,;|\t\n ])')
+ROW_IN_A_CELL = re.compile(r"\n\d[^\n]{5,}[,;|\t]\d")
+NO_QUOTE_OR_BREAK = bytes(set(range(256)) - set(b'"\n'))
 
 
 def choose_encoding(name: str, head: bytes, given: str | None) -> str:
@@ -25,12 +42,24 @@ def choose_encoding(name: str, head: bytes, given: str | None) -> str:
         text = head.decode(encoding, errors="replace")
     except UnicodeError:
         raise InputError(f"{name} is not text in the encoding {encoding}. Check --encoding.") from None
-    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > len(text) / 100:
+    known = next((kind for kind, start in UNREAD.items() if re.match(start, head)), None)
+    if known or len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > len(text) / 100:
         raise InputError(
-            f"{name} is a binary file, not a table. The reader takes delimited text, xlsx, Parquet and R "
-            "data, also inside zip, gz, bz2 or xz."
+            f"{name} is {known or 'a binary file'}, which the reader does not take. Save the table as CSV, "
+            "xlsx, Parquet, Stata or R data, if you like inside zip, gz, bz2, xz or zst."
         )
     return encoding
+
+
+def without_breaks_in_cells(text: str) -> str:
+    """Put a mark for each line break in a quoted cell. Two stray quotes must not swallow rows, though."""
+    marks = text.encode().translate(None, NO_QUOTE_OR_BREAK) if '"' in text else b""
+    if marks.count(b'"') == 2 * marks.count(b'""'):
+        return text
+    return QUOTED_CELL.sub(
+        lambda cell: cell[0] if ROW_IN_A_CELL.search(cell[0]) else cell[0].replace("\n", BREAK_IN_A_CELL),
+        text,
+    )
 
 
 def _marked(head: bytes) -> str | None:

@@ -1,11 +1,12 @@
 """What the user has said about a file. Whatever is None, the reader works out or asks for."""
 
-import codecs
 from dataclasses import dataclass
 
 from goldvol.errors import InputError
+from goldvol.files.reading.dates import ORDERS
+from goldvol.files.reading.stamps import ORIGINS
 
-CHOICES = {"stamp": ("start", "end"), "date_order": ("dmy", "mdy", "ymd"), "decimal": (".", ",")}
+CHOICES = {"stamp": ("start", "end"), "date_order": ORDERS, "date_origin": (*ORIGINS,), "decimal": (".", ",")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,8 +19,11 @@ class Hints:
     price_column: str | int | None = None
     time_column: str | int | None = None
     date_order: str | None = None
+    date_origin: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    front_month: bool | None = None  # None for a daily table, which has no such option
+    drop_nonpositive: bool = False
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():
@@ -28,7 +32,6 @@ class Hints:
                 raise InputError(f"{option} must be {' or '.join(map(repr, choices))}, not {value!r}.")
         if self.encoding is not None:
             try:
-                codecs.lookup(self.encoding)
                 "".encode(self.encoding)
             except LookupError:
                 raise InputError(

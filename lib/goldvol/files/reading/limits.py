@@ -14,6 +14,7 @@ WHOLE_BYTES = 500 * MEGABYTE  # for what must be held in memory at once
 LINE_CHARACTERS = 100_000
 COLUMNS = 2_000
 MEMBERS = 20_000
+CONTRACTS = 2_000
 NESTING = 2
 # Prices pack at 5 to 30 to one. Small files may do better by chance, so the ratio counts only past a size.
 PACKING_RATIO = 200
@@ -28,6 +29,12 @@ def check(name: str, amount: float, limit: int, unit: str) -> None:
             f"{name} is too large: the limit is {shown}. Export a shorter span, fewer symbols or coarser "
             "bars."
         )
+
+
+def check_shape(name: str, rows: int, columns: int) -> None:
+    """Refuse a table from the size that it states."""
+    check(name, rows, ROWS, "rows")
+    check(name, columns, COLUMNS, "columns")
 
 
 def check_packing(name: str, unpacked: int, packed: int) -> None:

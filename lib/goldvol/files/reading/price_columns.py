@@ -1,16 +1,15 @@
 """Which column of a table holds the price: by its name, or with no header by how bars behave."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from itertools import permutations
 
 import numpy as np
-import pyarrow as pa
 
 from goldvol.errors import InputError
 from goldvol.files.reading.columns import decimal_mark, sample_times, unclear_decimal
 from goldvol.files.reading.hints import Hints
 from goldvol.files.reading.names import key, role
-from goldvol.files.reading.numbers import parse_numbers
 from goldvol.files.reading.stamps import StampFormat
 from goldvol.files.reading.table import Table
 
@@ -23,24 +22,21 @@ class PriceColumns:
     high_low: tuple[int, ...] = ()
     volume: tuple[int, ...] = ()  # one or none
     quotes: bool = False  # prices at an instant, not the closes of bars
+    open: tuple[int, ...] = ()  # one or none
 
 
 def find_prices(table: Table, columns: list[int], stamp: StampFormat, hints: Hints) -> PriceColumns:
     """Choose among `columns`, or ask."""
-    numeric = [column for column in columns if table.is_numeric(column)]
-    found = (
-        _by_name(table, columns, numeric, hints)
-        if any(table.names)
-        else _by_behaviour(table, numeric, stamp, hints)
-    )
+    found = (_by_name if any(table.names) else _by_behaviour)(table, columns, stamp, hints)
     if hints.price_column is not None:
         column = table.find(hints.price_column, "--price-column", columns)
         if column in stamp.columns:
             raise InputError(
                 f"{table.name}: --price-column names {table.label(column)}, which holds the time."
             )
-        return PriceColumns((column,), found.high_low, found.volume, table.roles[column] in ("bid", "ask"))
+        return replace(found, price=(column,), quotes=table.roles[column] in ("bid", "ask"))
     if not found.price:
+        numeric = list(filter(table.is_numeric, columns))
         choices = ", ".join(f"{table.label(i)} ({table.filled(i)[0][:20]})" for i in numeric[:12])
         raise InputError(
             f"{table.name}: it is unclear which column holds the price. Choose with --price-column: "
@@ -62,23 +58,26 @@ def price_decimal(table: Table, column: int, stamp: StampFormat, hints: Hints) -
     return "," if marked and "," in marked[0] and table.separator != "," else "."
 
 
-def _by_name(table: Table, columns: list[int], numeric: list[int], hints: Hints) -> PriceColumns:
+def _by_name(table: Table, columns: list[int], stamp: StampFormat, hints: Hints) -> PriceColumns:
+    numeric = list(filter(table.is_numeric, columns))
+
     def named(wanted: str) -> list[int]:
         return [column for column in numeric if table.roles[column] == wanted]
 
+    def has_values(column: int) -> bool:
+        return any(cell.strip("0.,") for cell in table.filled(column))
+
     high_low = (named("high")[0], named("low")[0]) if named("high") and named("low") else ()
-    volume = tuple(named("tick volume") + named("volume"))[:1]
+    volumes = named("tick volume") + named("volume")
+    if hints.front_month:  # lots that were traded come before a count of ticks
+        sizes = [i for i in numeric if re.fullmatch("(last|trade)?(size|qty|quantity)", key(table.names[i]))]
+        volumes = [i for i in named("volume") + sizes if has_values(i)] + volumes
+    others = PriceColumns((), high_low, tuple(volumes[:1]), open=tuple(named("open")[:1]))
     # Quote files often carry a column for the last trade that is empty or zero throughout.
-    closes = [i for i in named("close") if any(cell.strip("0.,") for cell in table.filled(i))]
+    closes = list(filter(has_values, named("close")))
     closes = closes or [i for i in columns if table.roles[i] == "close" and not named("bid")]
     # A name such as "GC Close" or "XAUUSD.Close" ends in what it holds.
-    suffixed = [
-        i
-        for i in numeric
-        if role(_last_word(table.names[i])) == "close"
-        and table.roles[i] is None
-        and not _is_derived(table.names[i])
-    ]
+    suffixed = [i for i in numeric if table.roles[i] is None and _ends_in_close(table.names[i])]
     by_symbol = [i for i in numeric if hints.symbol and key(table.names[i]) == key(hints.symbol)]
     unknown = [
         i for i in numeric if table.roles[i] is None and table.names[i] and not _is_row_count(table, i)
@@ -92,23 +91,35 @@ def _by_name(table: Table, columns: list[int], numeric: list[int], hints: Hints)
         suffixed,
     ):
         roles = [table.roles[column] for column in choice]
+        quotes = bool(choice) and roles[0] in ("bid", "ask")
+        if roles in (["bid"], ["ask"], ["bid close"], ["ask close"]):
+            sides = [*choice, *_other_side(table, choice[0], unknown, stamp, hints)]
+            return replace(others, price=tuple(sides) if len(sides) <= 2 else (), quotes=quotes)
         if roles in (["bid", "ask"], ["bid close", "ask close"]):
-            return PriceColumns(tuple(choice), high_low, volume, quotes=roles[0] == "bid")
+            return replace(others, price=tuple(choice), quotes=quotes)
         if choice:
             agree = all(table.filled(column) == table.filled(choice[0]) for column in choice)
-            return PriceColumns(
-                (choice[0],) if agree else (), high_low, volume, quotes=roles[0] in ("bid", "ask")
-            )
-    alone = len(unknown) == 1 and not high_low and not named("open")
-    return PriceColumns(tuple(unknown) if alone else (), high_low, volume)
+            return replace(others, price=(choice[0],) if agree else (), quotes=quotes)
+    return replace(
+        others, price=tuple(unknown) if len(unknown) == 1 and not (high_low or others.open) else ()
+    )
 
 
-def _last_word(name: str) -> str:
-    return name.replace("_", " ").replace(".", " ").rpartition(" ")[2]
+def _other_side(table: Table, side: int, unknown: list[int], stamp: StampFormat, hints: Hints) -> list[int]:
+    """The columns that, whatever their names, stay just above a bid or just below an ask."""
+    decimal = decimal_mark(table, side, stamp, hints) or "."
+    own, sign = table.numbers(side, decimal), 1 if "bid" in str(table.roles[side]) else -1
+    spreads = {
+        i: sign * (table.numbers(i, decimal) - own)
+        for i in unknown
+        if not re.search("open|high|low|limit", key(table.names[i])) and len(set(table.filled(i))) > 1
+    }
+    return [i for i, spread in spreads.items() if np.mean((spread >= 0) & (spread < 0.05 * own)) > 0.9]
 
 
-def _is_derived(name: str) -> bool:
-    return key(name).startswith(("pre", "prior", "open", "high", "low", "avg", "average", "log", "strike"))
+def _ends_in_close(name: str) -> bool:
+    derived = key(name).startswith(("pre", "prior", "open", "high", "low", "avg", "average", "log", "strike"))
+    return role(re.split("[ _.]", name)[-1]) == "close" and not derived
 
 
 def _is_row_count(table: Table, column: int) -> bool:
@@ -116,16 +127,14 @@ def _is_row_count(table: Table, column: int) -> bool:
     return len(cells) > 2 and all(map(str.isdecimal, cells)) and set(np.diff(list(map(int, cells)))) == {1}
 
 
-def _by_behaviour(table: Table, numeric: list[int], stamp: StampFormat, hints: Hints) -> PriceColumns:
+def _by_behaviour(table: Table, columns: list[int], stamp: StampFormat, hints: Hints) -> PriceColumns:
     """Prices are the columns that move little from row to row and lie close to one another."""
     times = sample_times(table, stamp)
     order = np.argsort(times, kind="stable")
     values = {
-        column: parse_numbers(
-            pa.array([row[column] for row in table.sample]), decimal_mark(table, column, stamp, hints) or "."
-        )[0][order]
-        for column in numeric
-        if not _is_row_count(table, column)
+        column: table.numbers(column, decimal_mark(table, column, stamp, hints) or ".")[order]
+        for column in columns
+        if table.is_numeric(column) and not _is_row_count(table, column)
     }
 
     def apart(first: np.ndarray, second: np.ndarray) -> float:
@@ -152,7 +161,7 @@ def _by_behaviour(table: Table, numeric: list[int], stamp: StampFormat, hints: H
         steps = np.diff(times[order])
         adjacent = steps == steps[steps > 0].min(initial=np.iinfo(np.int64).max)
         if bar := _bar_columns({column: values[column] for column in group}, adjacent):
-            return PriceColumns(bar[3:], bar[1:3], volume)
+            return PriceColumns(bar[3:], bar[1:3], volume, open=bar[:1])
     return PriceColumns(())
 
 

@@ -1,36 +1,44 @@
 """The prices of one table, in order of time, at the UTC ends of their bars."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from goldvol.errors import DataWarning, InputError
-from goldvol.files.reading import bars, dates, filler
-from goldvol.files.reading.arrays import Arrays, gather, keep, sort_by_time
+from goldvol.errors import InputError
+from goldvol.files.reading import bars, filler
+from goldvol.files.reading.arrays import Arrays, gather, keep, sort_by_time, split
+from goldvol.files.reading.cells import Cells
 from goldvol.files.reading.columns import names_bar_end
+from goldvol.files.reading.levels import check_one_level
+from goldvol.files.reading.names import some
 from goldvol.files.reading.numbers import parse_numbers
 from goldvol.files.reading.price_columns import PriceColumns, find_prices, price_decimal
-from goldvol.files.reading.rows import Block, Rows
-from goldvol.files.reading.stamps import wall_times
+from goldvol.files.reading.rows import Rows
 from goldvol.files.reading.summary import describe_table
 from goldvol.files.reading.table import Table
-from goldvol.files.reading.zones import convert_to_utc
+from goldvol.files.reading.zones import convert_to_utc, date_nights
+
+FEW_ZERO_QUOTES = 0.1
 
 
 @dataclass(frozen=True)
 class Quotes:
-    """One table's prices. The arrays are `time`, `price`, `state` (see `filler`) and `row`."""
+    """One contract's prices in one table.
+
+    The arrays are `time`, `price`, `state` (see `filler`) and `row`, with `open` if the table has opens and
+    `volume` if the front month is to be found.
+    """
 
     name: str
+    contract: str
     arrays: Arrays
     bar: int | None
     understood: dict[str, str]
 
 
-def read_quotes(rows: Rows) -> Quotes | None:
-    """Read a table. None if it has no row of the chosen symbol."""
+def read_quotes(rows: Rows) -> list[Quotes]:
+    """Read a table. Its file stands for a contract that it does not name, if the front month is wanted."""
     table, hints = rows.table, rows.reading.hints
     if rows.is_daily():
         raise InputError(
@@ -40,56 +48,88 @@ def read_quotes(rows: Rows) -> Quotes | None:
         )
     candidates = rows.value_columns()
     if not candidates and rows.reading.symbols.seen:
-        return None
+        return []
     columns = find_prices(table, candidates, rows.stamp, hints)
     decimal = price_decimal(table, columns.price[0], rows.stamp, hints)
-    blocks = rows.blocks((*columns.price, *columns.high_low, *columns.volume), vital=columns.price)
-    arrays = gather(_parse(table, block, columns, decimal) for block in blocks)
-    if not arrays:
-        return None
-    days, order = dates.resolve(table.name, rows.parser.first_rows, hints.date_order)
-    arrays["time"] = wall_times(arrays.pop("date"), arrays["time"], days)
-    zone = convert_to_utc(rows, arrays)
-    if arrays["time"][0] > arrays["time"][-1]:  # newest first, which also holds among equal stamps
-        keep(arrays, slice(None, None, -1))
-    sort_by_time(arrays)
-    _complete_prices(rows, arrays)
-    arrays["state"] = filler.activity(arrays.pop("range"), arrays.pop("volume"))
-    bar, spacing = _move_to_bar_ends(rows, arrays["time"], columns)
+    blocks = rows.blocks(
+        (*columns.price, *columns.high_low, *columns.volume, *columns.open), vital=columns.price
+    )
+    whole = gather(stamps | _parse(table, stamps["row"], cells, columns, decimal) for stamps, cells in blocks)
+    if not whole:
+        return []
+    facts = describe_table(rows, rows.add_dates(whole), decimal)
+    parts = split(whole, "contract")
+    for arrays in parts.values():
+        if date_nights(arrays["time"]):
+            facts["night sessions"] = "dated by their trading day, so moved to their calendar dates"
+        zone = convert_to_utc(rows, arrays)
+        if arrays["time"][0] > arrays["time"][-1]:  # newest first, which also holds among equal stamps
+            keep(arrays, slice(None, None, -1))
+        sort_by_time(arrays)
+        _complete_prices(rows, arrays, columns)
+        check_one_level(rows, arrays, candidates)
+        arrays["state"] = filler.activity(arrays.pop("range"), arrays["volume"])
+        if not hints.front_month:
+            del arrays["volume"]
+    longest = max(parts.values(), key=lambda arrays: len(arrays["time"]))
+    if not len(longest["time"]):
+        raise InputError(f"{table.name}: the column of prices is empty. Choose another with --price-column.")
+    bar, shift, spacing = _bars(rows, longest["time"], columns)
+    for arrays in parts.values():
+        arrays["time"] += shift
     if zone is None:
-        raise _ask_for_zone(table.name, arrays, bar)
+        raise _ask_for_zone(table.name, longest, bar)
     price = " and ".join(map(table.label, columns.price))
-    facts = {"price": f"the mean of {price}" if columns.price[1:] else price, "zone": zone, "bars": spacing}
-    return Quotes(table.name, arrays, bar, describe_table(rows, order, decimal) | facts)
+    facts |= {"price": f"the mean of {price}" if columns.price[1:] else price, "zone": zone, "bars": spacing}
+    symbols, unnamed = rows.reading.symbols.kept, table.name if hints.front_month else ""
+    return [
+        Quotes(table.name, symbols[code] if symbols and code >= 0 else unnamed, arrays, bar, facts)
+        for code, arrays in parts.items()
+        if len(arrays["time"])
+    ]
 
 
-def _parse(table: Table, block: Block, columns: PriceColumns, decimal: str) -> Arrays:
-    stamps, count = block.stamps, len(block.rows)
-    part = {"row": block.rows, "date": stamps.date, "time": stamps.nanoseconds, "offset": stamps.offset}
+def _parse(table: Table, rows: np.ndarray, cells: Cells, columns: PriceColumns, decimal: str) -> Arrays:
+    part = {}
     for name, column in zip(("price", "ask"), columns.price, strict=False):
-        part[name], unreadable = parse_numbers(block.cells[column], decimal)
+        part[name], unreadable = parse_numbers(cells[column], decimal)
         if unreadable.any():
             position = int(unreadable.argmax())
-            cell = block.cells[column][position].as_py()[:60]
+            cell = cells[column][position].as_py()[:60]
             other_mark = "," if decimal == "." else "."
             hint = f" The decimal mark is taken to be {decimal!r}: see --decimal." * (other_mark in cell)
             raise InputError(
-                f"{table.name}, row {block.rows[position]}: {cell!r} in {table.label(column)} is not a "
-                f"price.{hint}"
+                f"{table.name}, row {rows[position]}: {cell!r} in {table.label(column)} is not a price.{hint}"
             )
 
-    # These serve only to tell filler, so a cell that is no number does no harm.
+    # No return rests on these by default, so a cell that is no number is passed over.
     def rough(column: int) -> np.ndarray:
-        return parse_numbers(block.cells[column], decimal)[0].clip(-1e30, 1e30)
+        return parse_numbers(cells[column], decimal)[0].clip(-1e30, 1e30)
 
-    spread = np.subtract(*map(rough, columns.high_low)) if columns.high_low else np.zeros(count)
-    volume = rough(*columns.volume) if columns.volume else np.full(count, np.nan)
+    spread = np.subtract(*map(rough, columns.high_low)) if columns.high_low else np.zeros(len(rows))
+    volume = rough(*columns.volume) if columns.volume else np.full(len(rows), np.nan)
+    if columns.open:
+        part["open"] = rough(*columns.open)
     return part | {"range": spread.astype(np.float32), "volume": volume.astype(np.float32)}
 
 
-def _complete_prices(rows: Rows, arrays: Arrays) -> None:
-    """Average bid and ask, and drop the rows without a price."""
-    name, missing = rows.table.name, np.isnan(arrays["price"])
+def _complete_prices(rows: Rows, arrays: Arrays, columns: PriceColumns) -> None:
+    """Drop the rows without a price and the odd quote of zero, which means none. Average bid and ask."""
+
+    def drop(unusable: np.ndarray, reason: str) -> None:
+        if count := int(unusable.sum()):
+            days = np.unique(arrays["time"][unusable].view("M8[ns]").astype("M8[D]")).astype(str)
+            rows.reading.doubts[reason].append(
+                f"{rows.table.name}, row {arrays['row'][unusable].min()}: {reason}. Such rows are left out: "
+                f"{count:,}, on {some(days)} (UTC)."
+            )
+            rows.reading.dropped[reason] += count
+            keep(arrays, ~unusable)
+
+    if (columns.quotes or "ask" in arrays) and not rows.reading.hints.drop_nonpositive:
+        zero = (arrays["price"] == 0) | (arrays.get("ask") == 0)
+        drop(zero & (zero.mean() <= FEW_ZERO_QUOTES), "a quote of zero")
+    missing = np.isnan(arrays["price"])
     if "ask" in arrays:
         missing &= np.isnan(arrays["ask"])
         # A tick may give only the side that changed. A side that is not positive must not hide in a mean.
@@ -97,29 +137,20 @@ def _complete_prices(rows: Rows, arrays: Arrays) -> None:
         lower = np.minimum(bid, ask)
         arrays["price"] = np.where(lower > 0, (bid + ask) / 2, lower)
         missing |= np.isnan(lower)
-    if missing.all():
-        raise InputError(f"{name}: the column of prices is empty. Choose another with --price-column.")
-    if missing.any():
-        first, count = arrays["row"][missing].min(), int(missing.sum())
-        warnings.warn(
-            f"{name}, row {first}: no price. Such rows are left out: {count:,}.", DataWarning, stacklevel=2
-        )
-        rows.reading.dropped["no price"] += count
-        keep(arrays, ~missing)
+    drop(missing, "no price")
 
 
-def _move_to_bar_ends(rows: Rows, times: np.ndarray, columns: PriceColumns) -> tuple[int | None, str]:
-    """Shift the times in place. Gives the length of a bar, None for ticks, and the reading in words."""
+def _bars(rows: Rows, times: np.ndarray, columns: PriceColumns) -> tuple[int | None, int, str]:
+    """The length of a bar (None for ticks), the time from its stamp to its end, and that reading in words."""
     stamp = rows.reading.hints.stamp
     ticks = columns.quotes and stamp != "start"
     bar = None if ticks else bars.bar_length(times, has_range=bool(columns.high_low))
     if bar is None:
-        return None, "ticks, each at its own stamp"
+        return None, 0, "ticks, each at its own stamp"
     if stamp is None and names_bar_end(rows.table, rows.stamp.columns[-1]):
         stamp = "end"
     shift, reading = bars.time_to_end(rows.table.name, times, bar, stamp)
-    times += shift
-    return bar, f"{bars.duration(bar)}, {reading}"
+    return bar, shift, f"{bars.duration(bar)}, {reading}"
 
 
 def _ask_for_zone(name: str, arrays: Arrays, bar: int | None) -> InputError:

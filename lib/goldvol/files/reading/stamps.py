@@ -8,12 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from goldvol.files.reading import dates
+from goldvol.files.reading.arrays import Arrays
 
 SECOND = 10**9
 MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
-EXCEL_EPOCH = 25_569  # 1970-01-01, as a spreadsheet counts days
+# The day from which each program counts, in days from 1970.
+ORIGINS = {"excel": -25_569, "stata": -3_653, "sas": -3_653, "r": 0}
 
 # These patterns are read both by Python, for a sample, and by Arrow, for the whole file.
 _HALF = r"(?P<half>[AaPp])\.?[Mm]\.?"
@@ -32,12 +34,12 @@ CLOCKS = {
 }
 SPLITS = (
     r"^(?P<date>[12]\d{7})(?P<clock>[ T_-]?\d{4}.*)$",
-    r"^(?P<date>.{6,}?)(?P<clock>[ TD_]+\d\d?[:.h]\d\d.*)$",
+    r"^(?P<date>\d.{5,}?|\D+\d.{3,}?)(?P<clock>[ TD_]+\d\d?[:.h]\d\d.*)$",
     r"^(?P<date>\d\d[A-Za-z]{3}\d{4})(?P<clock>:\d\d:\d\d.*)$",
     r"^(?P<date>[\d./-]{8,10})(?P<clock>[ T_]\d{4}.*)$",
 )
 EPOCH_NUMBER = r"^(?:[3-9]\d{8}|[12]\d{9})(?:\d{3}){0,3}(?:\.\d*)?$|^[12]\.\d{7,}[eE]\+?(?:0?9|12|15|18)$"
-SERIAL_NUMBER = r"^[2-6]\d{4}(?:[.,]\d+)?$"
+SERIAL_NUMBER = r"^[1-6]\d{4}(?:[.,]\d+)?$"
 
 
 def split(cell: str) -> tuple[str, str]:
@@ -67,28 +69,25 @@ class StampFormat:
     clock_digits: int = 0  # of a clock written as a whole number, which may have lost its leading zeros
 
 
-@dataclass(frozen=True)
-class Stamps:
-    """Stamps whose dates wait for the file's order of day and month."""
-
-    date: np.ndarray  # position among the file's distinct dates; -1 for a stamp that is a single number
-    nanoseconds: np.ndarray  # since that date's midnight, or since 1970
-    offset: np.ndarray  # minutes ahead of UTC; NaN if the stamp does not say
-    valid: np.ndarray
-
-
 @dataclass
 class StampParser:
     """Parses the stamps of one table. Each distinct date and clock time is worked out once."""
 
     format: StampFormat
+    origin: str | None = None  # of a count, as a key of ORIGINS
     first_rows: dict[str, int] = field(default_factory=dict)
     zones: set[str] = field(default_factory=set)  # those that the stamps name, as in 09:30:00 US/Eastern
     _codes: dict[str, int] = field(default_factory=dict)
 
-    def parse(self, columns: list[pa.Array], rows: np.ndarray) -> Stamps:
+    def parse(self, columns: list[pa.Array], rows: np.ndarray) -> tuple[Arrays, np.ndarray]:
+        """Stamps whose dates wait for the file's order of day and month, and which of them are valid.
+
+        `date` is a position among the file's distinct dates, and -1 for a stamp that is a single number.
+        `time` is in nanoseconds since that date's midnight, or since 1970. `offset` is in minutes ahead of
+        UTC, and NaN if the stamp does not say.
+        """
         if self.format.kind in ("epoch", "serial"):
-            return _counted(columns[0], self.format.kind)
+            return _counted(columns[0], self.format.kind, self.origin)
         if len(columns) == 1:
             date, clock = _split_all(columns[0])
         else:
@@ -103,7 +102,7 @@ class StampParser:
         if len(columns) == 1:  # spreadsheets write midnight as the date alone
             valid |= pc.equal(clock, "").to_numpy(zero_copy_only=False)
         codes = self._date_codes(date, rows, valid)
-        return Stamps(codes, nanoseconds, offset, valid & (codes >= 0))
+        return {"date": codes, "time": nanoseconds, "offset": offset}, valid & (codes >= 0)
 
     def _date_codes(self, date: pa.Array, rows: np.ndarray, valid: np.ndarray) -> np.ndarray:
         distinct = date.dictionary_encode()
@@ -117,9 +116,11 @@ class StampParser:
         return np.array([self._codes.get(text, -1) for text in texts], dtype=np.int32)[indices]
 
 
-def wall_times(date: np.ndarray, nanoseconds: np.ndarray, days: np.ndarray) -> np.ndarray:
-    """Nanoseconds since 1970 on the file's own clock, given the day of each distinct date."""
-    return (days * DAY)[date] + nanoseconds if len(days) else nanoseconds
+def add_dates(stamps: Arrays, days: np.ndarray) -> None:
+    """Make `time` count from 1970 on the file's own clock, given the day of each distinct date."""
+    date = stamps.pop("date")
+    if len(days):
+        stamps["time"] += (days * DAY)[date]
 
 
 def _split_all(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
@@ -132,9 +133,8 @@ def _split_all(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
             lengths["min"] == lengths["max"]
             and pc.all(pc.equal(pc.binary_slice(raw, cut, cut + 1), clock[0].encode())).as_py()
         ):
-            return pc.binary_slice(raw, 0, cut).view(pa.string()), pc.binary_slice(
-                raw, cut, cut + len(clock)
-            ).view(pa.string())
+            first, second = pc.binary_slice(raw, 0, cut), pc.binary_slice(raw, cut, cut + len(clock))
+            return first.view(pa.string()), second.view(pa.string())
     parts = pc.coalesce(*(pc.extract_regex(cells, pattern) for pattern in SPLITS))
     return pc.coalesce(pc.struct_field(parts, "date"), cells), pc.struct_field(parts, "clock").fill_null("")
 
@@ -149,6 +149,7 @@ def _padded(clock: pa.Array, digits: int) -> pa.Array:
 def _clocks(texts: pa.Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Nanoseconds since midnight, the offset from UTC, and whether each text is a time of day."""
     texts = pc.replace_substring_regex(texts, "[\u00a0\u202f]", " ")
+    texts = pc.replace_substring_regex(texts, rf"(?i),? {dates.WEEKDAY}$", "")
     matches = [pc.extract_regex(texts, pattern) for pattern in CLOCKS.values()]
 
     def text(group: str) -> pa.Array:
@@ -177,20 +178,20 @@ def _clocks(texts: pa.Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return nanoseconds, np.where(zoned, offset, np.nan).astype(np.float32), valid & (nanoseconds <= DAY)
 
 
-def _counted(cells: pa.Array, kind: str) -> Stamps:
-    """Stamps that are one number: a spreadsheet's days, or seconds to nanoseconds since 1970."""
+def _counted(cells: pa.Array, kind: str, origin: str | None) -> tuple[Arrays, np.ndarray]:
+    """Stamps that are one number: days, or seconds to nanoseconds. Only a count from 1970 is in UTC."""
     valid = pc.match_substring_regex(cells, SERIAL_NUMBER if kind == "serial" else EPOCH_NUMBER)
     digits = pc.if_else(valid, pc.replace_substring(cells, ",", "."), "1")
     values = digits.cast(pa.float64()).to_numpy()
     if kind == "serial":
-        nanoseconds = np.round((values - EXCEL_EPOCH) * (DAY / SECOND)).astype(np.int64) * SECOND
+        nanoseconds = np.round(values * (DAY / SECOND)).astype(np.int64) * SECOND
     else:
         unit = 1000 ** (3 - np.searchsorted([1e11, 1e14, 1e17], values))
         try:
             nanoseconds = digits.cast(pa.int64()).to_numpy() * unit
         except pa.ArrowInvalid:
             nanoseconds = np.round(values * (unit / 1000)).astype(np.int64) * 1000
-    offset = np.full(len(cells), np.nan if kind == "serial" else 0, dtype=np.float32)
-    return Stamps(
-        np.full(len(cells), -1, dtype=np.int32), nanoseconds, offset, valid.to_numpy(zero_copy_only=False)
-    )
+    start = ORIGINS[origin or ("excel" if kind == "serial" else "r")] * DAY
+    offset = np.full(len(cells), np.nan if kind == "serial" or start else 0, dtype=np.float32)
+    stamps = {"date": np.full(len(cells), -1, dtype=np.int32), "time": nanoseconds + start, "offset": offset}
+    return stamps, valid.to_numpy(zero_copy_only=False)

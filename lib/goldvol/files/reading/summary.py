@@ -1,8 +1,10 @@
 """What the reader understood, in words."""
 
+import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from goldvol.errors import DataWarning
 from goldvol.files.reading.columns import stamp_label
 from goldvol.files.reading.dates import ORDER_WORDS
 from goldvol.files.reading.names import quoted
@@ -16,6 +18,7 @@ class Summary:
 
     understood: dict[str, str]
     dropped: dict[str, int]
+    doubts: list[str] = field(default_factory=list)
 
     @property
     def facts(self) -> dict[str, str]:
@@ -58,6 +61,17 @@ def combine(reading: Reading, tables: list[dict[str, str]]) -> dict[str, str]:
     if reading.symbols.kept:
         facts["symbol"] = quoted(reading.symbols.kept)
     return facts
+
+
+def warn_of_doubts(reading: Reading) -> list[str]:
+    """Warn the caller's caller once for each kind of doubt, and give the sentences."""
+    sentences = [
+        first + f" The like holds in {len(others):,} more places." * bool(others)
+        for first, *others in map(dict.fromkeys, reading.doubts.values())
+    ]
+    for sentence in sentences:
+        warnings.warn(sentence, DataWarning, stacklevel=3)
+    return sentences
 
 
 def _listed(facts: Iterable[str]) -> str:

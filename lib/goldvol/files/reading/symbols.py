@@ -8,23 +8,31 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from goldvol.errors import InputError
-from goldvol.files.reading.names import key, quoted, role
+from goldvol.files.reading import limits
+from goldvol.files.reading.dates import is_weekday
+from goldvol.files.reading.hints import Hints
+from goldvol.files.reading.names import BREAK_IN_A_CELL, key, quoted, role
 from goldvol.files.reading.stamps import StampFormat, kind_of
 from goldvol.files.reading.table import Table
 
+FRONT_MONTH = " If these are contracts of one future, --front-month takes each day from the most traded."
 JOINER = "\x1f"
 SYMBOL_WORDS = re.compile("symbol|ticker|contract|instrument|expir|underlying|^name$|^market$|^名称$")
+DELIVERY = r"(?i: ?[FGHJKMNQUVXZ]\d{1,4}|\d{4})"  # what follows the root, as in GCJ24 or AU2406
 
 
-def symbol_columns(table: Table, stamp: StampFormat, wanted: str | None) -> list[int]:
+def symbol_columns(table: Table, stamp: StampFormat, hints: Hints) -> list[int]:
     """The columns that say which instrument or contract a row belongs to."""
     others = [column for column in range(len(table.names)) if column not in stamp.columns]
-    words = [column for column in others if table.filled(column) and not table.is_numeric(column)]
+    words = [i for i in others if table.filled(i) and not table.is_numeric(i)]
+    wanted = hints.symbol
     if any(table.names):
         found = [column for column in others if table.roles[column] == "symbol"]
         found = found or [column for column in words if SYMBOL_WORDS.search(key(table.names[column]))]
     else:
-        found = [column for column in words if not kind_of(table.filled(column)[0])][:1]
+        found = [column for column in words if not tells_time(table.filled(column))][:1]
+    if hints.front_month:
+        found += [i for i in words if i not in found and re.fullmatch(rf"\w+{DELIVERY}", table.filled(i)[0])]
     # Whatever its name, a column in which the wanted symbol recurs is a column of symbols.
     holding = [
         column
@@ -34,6 +42,11 @@ def symbol_columns(table: Table, stamp: StampFormat, wanted: str | None) -> list
         and list(map(str.casefold, table.filled(column))).count(wanted.casefold()) > 2
     ]
     return found if set(found) & set(holding) else found + holding[:1]
+
+
+def tells_time(cells: list[str]) -> bool:
+    """Whether a column of text holds dates, times or days of the week."""
+    return bool(kind_of(cells[0])) or all(map(is_weekday, set(cells)))
 
 
 def symbols_in_header(table: Table, stamp: StampFormat) -> dict[str, list[int]]:
@@ -62,53 +75,58 @@ def is_named_for(part: str, symbol: str) -> bool:
 class SymbolChoice:
     """Records the symbols met, and says which rows to keep. Rows of two symbols are never merged."""
 
-    wanted: str | None
+    hints: Hints
     seen: dict[str, str] = field(default_factory=dict)  # each symbol, and the file it was first met in
     kept: list[str] = field(default_factory=list)
+    _codes: dict[str, int] = field(default_factory=dict)
 
     def matches(self, *parts: str) -> bool:
-        """Whether a symbol is wanted. One given in several columns can be asked for whole or by any part."""
-        spellings = {text.casefold() for text in (" ".join(filter(None, parts)), *parts)}
-        return self.wanted is None or self.wanted.strip().casefold() in spellings
+        """Whether a symbol is wanted: by its whole name, by its part in one column, or by a future's root."""
+        if self.hints.symbol is None:
+            return True
+        wanted = re.escape(self.hints.symbol.strip().casefold()) + f"{DELIVERY}?" * bool(
+            self.hints.front_month
+        )
+        return any(re.fullmatch(wanted, text.casefold()) for text in (" ".join(filter(None, parts)), *parts))
 
-    def accepts(self, name: str, *parts: str) -> bool:
-        """Record a symbol, and say whether to keep its rows."""
+    def code(self, name: str, *parts: str) -> int:
+        """Record a symbol, and give its position in `kept`, or -1 if its rows are not wanted."""
+        parts = tuple(part.partition(BREAK_IN_A_CELL)[0] for part in parts)  # further lines are remarks
         symbol = " ".join(filter(None, parts))
         if not symbol:
-            return self.wanted is None or len(self.seen) <= len(self.kept)
+            return max(0, len(self.kept) - 1) if len(self.seen) <= len(self.kept) or self.matches() else -1
         self.seen.setdefault(symbol, name)
-        accepted = self.matches(*parts)
-        if accepted and symbol.casefold() not in map(str.casefold, self.kept[:2]):
+        if symbol.casefold() not in self._codes and self.matches(*parts):
+            self._codes[symbol.casefold()] = len(self.kept)
             self.kept.append(symbol)
-        return accepted
+        return self._codes.get(symbol.casefold(), -1)
 
     def rows(self, name: str, columns: list[pa.Array]) -> np.ndarray:
-        """Which rows of a block to keep."""
+        """The code of each row of a block. What a name or `front_month` selects may yet be one series."""
         distinct = pc.binary_join_element_wise(*columns, JOINER).dictionary_encode()
-        accepted = [self.accepts(name, *text.split(JOINER)) for text in distinct.dictionary.to_pylist()]
-        self.refuse_several()
-        return np.array(accepted, dtype=bool)[distinct.indices.to_numpy()]
+        codes = [self.code(name, *text.split(JOINER)) for text in distinct.dictionary.to_pylist()]
+        if not (self.hints.symbol or self.hints.front_month):
+            self.refuse_several()
+        limits.check(name, len(self.kept), limits.CONTRACTS, "contracts")
+        return np.array(codes, dtype=np.int16)[distinct.indices.to_numpy()]
 
     def columns(self, name: str, groups: dict[str, list[int]]) -> list[int]:
         """Which columns to keep, of a table that has a group of them for each symbol."""
-        chosen = [
-            column for symbol, group in groups.items() if self.accepts(name, symbol) for column in group
-        ]
-        self.refuse_several()
+        chosen = [i for symbol, group in groups.items() if self.code(name, symbol) >= 0 for i in group]
+        self.refuse_several(in_rows=False)
         return chosen
 
-    def refuse_several(self) -> None:
+    def refuse_several(self, in_rows: bool = True) -> None:
         if len(self.kept) > 1:
-            symbols = list(dict.fromkeys(self.kept))
-            files = " and ".join(list(dict.fromkeys(self.seen[symbol] for symbol in symbols))[:2])
+            files = " and ".join(list(dict.fromkeys(self.seen[symbol] for symbol in self.kept))[:2])
             raise InputError(
-                f"{files}: there are several symbols or contracts: {quoted(symbols)}. Choose one with "
-                "--symbol."
+                f"{files}: there are several symbols or contracts: {quoted(self.kept)}. Choose one with "
+                f"--symbol.{FRONT_MONTH * (in_rows and self.hints.front_month is False)}"
             )
 
     def refuse_none(self) -> None:
         if self.seen and not self.kept:
             raise InputError(
-                f"{next(iter(self.seen.values()))} has no symbol {self.wanted!r}. "
-                f"Give --symbol one of {quoted(list(self.seen))}."
+                f"{next(iter(self.seen.values()))} has no symbol {self.hints.symbol!r}. "
+                f"Give --symbol one of {quoted(self.seen)}."
             )

@@ -7,17 +7,20 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
+import numpy as np
+import pyarrow as pa
+
 from goldvol.errors import InputError
 from goldvol.files.reading import limits
-from goldvol.files.reading.names import key, quoted, role
-from goldvol.files.reading.numbers import decimal_marks, is_missing
+from goldvol.files.reading.names import BREAK_IN_A_CELL, MEASURE, key, quoted, role
+from goldvol.files.reading.numbers import decimal_marks, is_missing, parse_numbers
 from goldvol.files.reading.stamps import SERIAL_NUMBER, kind_of
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 HEAD_LINES = 200
 SAMPLE_RUNS, RUN_LINES = 10, 30
 JSON = re.compile(r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[\s*["\d]')
-PADDING = " \t\u00a0\u3000\"'"
+PADDING = " \t\u00a0\u3000\"'" + BREAK_IN_A_CELL
 
 
 class NoTableError(InputError):
@@ -55,6 +58,13 @@ class Table:
     def is_numeric(self, column: int) -> bool:
         cells = self.filled(column)[:50]
         return 2 * sum(bool(decimal_marks(cell)) for cell in cells) > len(cells)
+
+    def numbers(self, column: int, decimal: str) -> np.ndarray:
+        """The sample's values in a column."""
+        return parse_numbers(self.cells(column), decimal)[0]
+
+    def cells(self, column: int) -> pa.Array:
+        return pa.array([row[column] for row in self.sample])
 
     def label(self, column: int) -> str:
         """A column as a message names it."""
@@ -114,17 +124,11 @@ def find_table(name: str, head: str) -> Table:
     width = Counter(map(len, sample)).most_common(1)[0][0]
     names, others = _header(name, above, sample, width)
     width = max(width, len(names))
-    return Table(
-        name,
-        separator,
-        first_row,
-        _fit(names, width),
-        [_fit(row, width) for row in others],
-        [_fit(row, width) for row in sample],
-    )
+    names, *others = (fit(row, width) for row in (names, *others))
+    return Table(name, separator, first_row, names, others, [fit(row, width) for row in sample])
 
 
-def _fit(cells: list[str], width: int) -> list[str]:
+def fit(cells: list[str], width: int) -> list[str]:
     return cells[:width] + [""] * (width - len(cells))
 
 
@@ -207,9 +211,12 @@ def _header(
     rows = [row for row in above[-5:] if _may_be_header(row, used)]
     if not rows:
         return [], []
-    names = max(reversed(rows), key=lambda row: (len(_field_roles(row)), sum(map(bool, row))))
+    names = max(
+        reversed(rows),
+        key=lambda row: (any(map(MEASURE.match, row)), len(_field_roles(row)), sum(map(bool, row))),
+    )
     others = [row for row in above[-5:] if row is not names and len(row) == len(names)]
-    names = [names[0].lstrip("# "), *names[1:]]
+    names = [each.replace(BREAK_IN_A_CELL, " ") for each in (names[0].lstrip("# "), *names[1:])]
     if len(names) >= used:
         return names, others
     # R leaves the column of row names out of the header.

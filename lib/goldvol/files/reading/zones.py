@@ -1,17 +1,47 @@
 """Which clock a table keeps, on the word of its stamps, its header or the user."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
-from goldvol.errors import DataWarning, InputError
+from goldvol.errors import InputError
 from goldvol.files.reading.arrays import Arrays, keep
 from goldvol.files.reading.clock import UNPLACED, Clock, clock_in_header, parse_clock
 from goldvol.files.reading.columns import stamp_header
 from goldvol.files.reading.names import quoted
 from goldvol.files.reading.rows import Rows
-from goldvol.files.reading.stamps import MINUTE
+from goldvol.files.reading.stamps import DAY, HOUR, MINUTE
+
+
+def date_nights(wall: np.ndarray) -> bool:
+    """Give sessions that carry their trading day's date that of the calendar, in place. True if any did.
+
+    They show in the order of the rows: within a date the clock steps back once, to hours not yet seen.
+    """
+    wall = wall[:: 1 if wall[0] // DAY <= wall[-1] // DAY else -1]
+    backs = np.flatnonzero(wall[1:] < wall[:-1])
+    backs = backs[wall[backs] // DAY == wall[backs + 1] // DAY]
+    if not len(backs):
+        return False
+    bounds = np.r_[0, np.flatnonzero(np.diff(wall // DAY)) + 1, len(wall)]
+    date, which, count = np.unique(bounds.searchsorted(backs, "right"), return_index=True, return_counts=True)
+    first, turn, stop = bounds[date - 1], backs[which] + 1, bounds[date]
+    evening = wall[first] % DAY >= 15 * HOUR
+    found = (count == 1) & (wall[stop - 1] < wall[first]) & (evening | (wall[turn - 1] % DAY >= 20 * HOUR))
+    found &= (wall[turn - 1] - wall[turn] > 6 * HOUR) & (stop - first > 2)
+    if found.sum() < min(3, (len(bounds) - 1) / 2) or len(bounds) - 1 > len(
+        np.unique(wall[bounds[:-1]] // DAY)
+    ):
+        return False
+    for start, back, end, leads in zip(first[found], turn[found], stop[found], evening[found], strict=True):
+        if not leads:  # the night follows the day, and keeps its date past midnight
+            wall[back:end] += DAY
+            continue
+        monday = pd.Timestamp(wall[start]).day_of_week == 0
+        wall[start:back] -= DAY
+        # A night that ends hours before Monday's morning was Friday's. One that runs on into it is Sunday's.
+        if monday and len(pauses := np.flatnonzero(np.diff(wall[start:end]) > 2.5 * HOUR)):
+            wall[start : start + pauses[0] + 1] -= 2 * DAY
+    return True
 
 
 def convert_to_utc(rows: Rows, arrays: Arrays) -> str | None:
@@ -24,7 +54,9 @@ def convert_to_utc(rows: Rows, arrays: Arrays) -> str | None:
     if zoned.all():
         arrays["time"] -= offset.astype(np.int64) * MINUTE
         if given and (given.wall(arrays["time"][:1000]) != some).any():
-            _warn(f"{name}: the stamps give their own zone, so --tz {given.name} is not used.")
+            rows.reading.doubts["zone"].append(
+                f"{name}: the stamps give their own zone, so --tz {given.name} is not used."
+            )
         return "UTC, as the stamps count from 1970" if rows.stamp.kind == "epoch" else "given in the stamps"
     source = "the header"
     if named := sorted(rows.parser.zones):
@@ -37,7 +69,9 @@ def convert_to_utc(rows: Rows, arrays: Arrays) -> str | None:
     if clock is None:
         return None
     if given and stated and (given.wall(some) != stated.wall(some)).any():
-        _warn(f"{name}: the zone in {source} is {stated.name}, but --tz {given.name} is used.")
+        rows.reading.doubts["zone"].append(
+            f"{name}: the zone in {source} is {stated.name}, but --tz {given.name} is used."
+        )
     wall = arrays["time"]
     arrays["time"], skipped = clock.utc(wall)
     arrays["time"][zoned] = wall[zoned] - offset[zoned].astype(np.int64) * MINUTE
@@ -62,10 +96,6 @@ def _drop_unplaced(rows: Rows, arrays: Arrays, wall: np.ndarray, clock: Clock) -
     )
     if unplaced.all():
         raise InputError(doubt)
-    _warn(f"{doubt} Such rows are left out.")
+    rows.reading.doubts["repeated hour"].append(f"{doubt} Such rows are left out.")
     rows.reading.dropped["in the hour that the clock repeats"] += int(unplaced.sum())
     keep(arrays, ~unplaced)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, DataWarning, stacklevel=2)
