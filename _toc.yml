@@ -22,6 +22,7 @@ parts:
       - file: 09_race
   - caption: The replication
     chapters:
+      - file: a_published_numbers
       - file: reference/notation
       - file: reference/map
       - file: reference/errata
