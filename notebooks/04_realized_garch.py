@@ -9,24 +9,15 @@ end = "2018-04-30"
 window = 500
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
-from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
-from statsmodels.tsa.stattools import acf
 
 from goldvol.files.shipped import load_published
-from goldvol.models.garch import Garch
-from goldvol.models.realized_garch import RealizedGarch
 from goldvol.page import begin, expect, figure, say, table
-from goldvol.page.style import COLOURS, PALETTE
+from goldvol.page.style import COLOURS
 from goldvol.studies.abounoori_zabol import design as study
 from goldvol.studies.abounoori_zabol.egarch_failure import WILD_RATIO, unrestricted_windows
 
 settings = begin(profile, seed)
-gold = study.sample("gold", start=start, end=end)
-fits = {name: model.fit(gold) for name, model in study.MODELS.items()}
 table2 = study.table2(settings, start=start, end=end, window=window)
 loglik = table2.pivot(index="model", columns=["calendar", "sample"], values="loglik")
 REALIZED, CLASSIC = ["RV-GARCH", "BV-GARCH"], ["GARCH", "EGARCH", "GJR-GARCH"]
@@ -38,27 +29,56 @@ published_lead = published["published_loglik"][REALIZED].max() - published["publ
 expect((lead.xs("full", level="sample") < 0).all(), "Realized GARCH trails on the full sample")
 expect((lead.xs("later", level="sample") > 0).all(), "Realized GARCH leads without the first window")
 say(f"""
-A GARCH model learns about today's variance from one number, the day's return. Does it do better when it also
-sees the day's five-minute returns? [Abounoori and Zabol](cite:abounoorizabol) ask this of gold, and report that
-Realized GARCH fits daily returns better than GARCH, EGARCH and GJR-GARCH. Its better version leads by
-{published_lead:.1f} in log likelihood.
+The usual model of changing risk, GARCH, learns about today's variance from one number: the day's return. Does it do
+better when it also sees how the price moved within the day? [Abounoori and Zabol](cite:abounoorizabol) ask this of gold.
+They report that such a model, Realized GARCH, fits daily returns better than three kinds of GARCH.
 
-We find that the answer depends on the sample. On all {len(gold):,} trading days from {gold.index[0]:%B %Y} to
-{gold.index[-1]:%B %Y}, the better Realized GARCH *trails* the best of the three by {-lead["trading days", "full"]:.1f}.
-Without the first {window} days it leads by {lead["trading days", "later"]:.1f}, and the pattern of the paper's table appears.
-This chapter is about fit. The paper's forecasts are in [chapter 6](06_out_of_sample.ipynb).
+We find that the answer depends on the sample. On all the paper's years Realized GARCH fits *worse*. Without the first
+{window} days, which hold one crash, it fits slightly better, and on trading days the paper's ranking appears. On the way you will write
+both likelihoods yourself. This chapter is about fit; the paper's forecasts are in [chapter 6](06_out_of_sample.ipynb).
 """)
 
 # %% [markdown]
-# ## From ARCH to Realized GARCH
+# ## Two readings of a day's risk
 #
-# All five models share one equation for the daily return:
+# The paper studies gold from April 2012 to April 2018. Each day gives two readings of its variance: the squared
+# return, and the realized variance $RV_t$ of [chapter 1](01_data.ipynb), which sums squared five-minute returns.
+# Here are their square roots in one year.
+
+# %% alt="Gold in 2013. Absolute returns scatter widely and often fall near zero. Realized volatility runs through them as a much steadier line, with a peak in April."
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import goldvol as gv
+
+gold = gv.load("gold").loc["2012-04":"2018-04"]
+
+year = gold.loc["2013"]
+fig, ax = plt.subplots()
+ax.plot(year["ret"].abs(), ".", color="grey", label="Absolute return")
+ax.plot(np.sqrt(year["rv"]), label="Realized volatility")
+ax.set(ylabel="Percent a day")
+ax.legend()
+plt.show()
+
+# %% tags=["hide-input"]
+# From here on, the dates are those of the parameters cell.
+gold = study.sample("gold", start=start, end=end)
+
+# %% [markdown]
+# Both show calm and stormy spells. But the return is a noisy reading: a market can swing all day and close where it
+# opened, so the dots touch zero even in a storm. A model that sees only the dots must average many of them.
+#
+# ## GARCH
+#
+# Every model in this chapter has one equation for the daily return, in percent:
 #
 # $$
 # r_t = \mu + \rho\, r_{t-1} + \varepsilon_t, \qquad \varepsilon_t = \sigma_t z_t, \qquad z_t \sim N(0, 1). \tag{4.1}
 # $$
 #
-# They differ in how the conditional variance $\sigma_t^2$ follows from the past. The ARCH model of
+# The *conditional variance* $\sigma_t^2$ is the variance of the return given the days before. The ARCH model of
 # [Engle (1982)](cite:engle1982) makes it a weighted sum of past squared shocks. That takes many weights.
 # The GARCH model of [Bollerslev (1986)](cite:bollerslev1986) lets them decay geometrically, which takes two:
 #
@@ -66,93 +86,170 @@ This chapter is about fit. The paper's forecasts are in [chapter 6](06_out_of_sa
 # \sigma_t^2 = \omega + \alpha\, \varepsilon_{t-1}^2 + \beta\, \sigma_{t-1}^2. \tag{4.2}
 # $$
 #
-# A fall and a rise of the same size have the same effect in (4.2). GJR-GARCH, from
+# So $\alpha$ is the weight on the news, and the *persistence* $\alpha + \beta$ is the share of a rise in variance that
+# we expect to last another day. We never observe $\sigma_t^2$. But given the parameters and a first value, (4.2)
+# computes it day by day, and (4.1) then says how likely each return was. The logs of these normal densities add up to
+# the *log likelihood*:
+#
+# $$
+# \ell = -\tfrac12 \sum_t \big(\log 2\pi + \log \sigma_t^2 + \varepsilon_t^2 / \sigma_t^2\big). \tag{4.3}
+# $$
+#
+# A variance that is too high pays in the second term, and one that is too low in the third. The estimates are the
+# parameters with the highest $\ell$. To keep the code short we set $\mu = \rho = 0$, which is nearly true of gold.
+
+# %%
+from scipy.optimize import minimize
+
+
+def garch_loglik(omega, alpha, beta, ret):
+    # Before the sample: a mean of the first squares, with falling weights.
+    variance = square = np.average(ret[:75] ** 2, weights=0.94 ** np.arange(75))
+    total = 0.0
+    for e in ret:
+        variance = omega + alpha * square + beta * variance  # (4.2)
+        square = e**2
+        total -= (np.log(2 * np.pi * variance) + square / variance) / 2  # (4.3)
+    return total
+
+
+ret = gold["ret"].to_numpy()
+best = minimize(lambda p: -garch_loglik(*p, ret), [0.02, 0.05, 0.9], bounds=[(1e-6, 1)] * 3)
+garch = gv.Garch(mean="zero").fit(gold)
+
+pd.DataFrame(
+    {"By hand": [*best.x, -best.fun], "goldvol": [*garch.params, garch.loglikelihood]},
+    index=["omega", "alpha", "beta", "log likelihood"],
+).round(4)
+
+# %% tags=["prose"]
+expect(np.allclose(best.x, garch.params, atol=1e-3), "the loop and the package find the same GARCH")
+say(rf"""
+The two agree. The latest day gets a weight of only {garch.params["alpha"]:.2f}, and half of a rise in variance is still there after
+{np.log(0.5) / np.log(garch.process.persistence):.0f} days. A noisy reading makes a slow model.
+""")
+
+# %% [markdown]
+# A fall and a rise of the same size have the same effect in (4.2). The paper also tries two models in which they differ.
+# GJR-GARCH, from
 # [Glosten et al. (1993)](cite:glosten1993), gives a fall the weight $\alpha + \gamma$. EGARCH, from
 # [Nelson (1991)](cite:nelson1991), allows for the sign in an equation for the logarithm:
 #
 # $$
-# \log \sigma_t^2 = \omega + \alpha \big(|z_{t-1}| - \sqrt{2/\pi}\big) + \gamma\, z_{t-1} + \beta \log \sigma_{t-1}^2. \tag{4.3}
+# \log \sigma_t^2 = \omega + \alpha \big(|z_{t-1}| - \sqrt{2/\pi}\big) + \gamma\, z_{t-1} + \beta \log \sigma_{t-1}^2. \tag{4.4}
 # $$
 #
-# One squared return is a very noisy reading of a day's variance. A market can swing all day and close where it
-# opened. So these models must average over many days, and they adapt slowly.
+# ## Realized GARCH
 #
 # Realized GARCH, from [Hansen et al. (2012)](cite:hansen2012), puts a realized measure $x_t$ in the place of the
-# squared return. With $x_t = RV_t$ the paper calls it RV-GARCH, and with $x_t = BV_t$, BV-GARCH.
+# squared return. With $x_t = RV_t$ the paper calls it RV-GARCH, and with bipower variation $BV_t$,
+# which leaves jumps out, BV-GARCH.
 #
 # $$
-# \log \sigma_t^2 = \omega + \beta \log \sigma_{t-1}^2 + \gamma \log x_{t-1}. \tag{4.4}
+# \log \sigma_t^2 = \omega + \beta \log \sigma_{t-1}^2 + \gamma \log x_{t-1}. \tag{4.5}
 # $$
 #
 # To look further than a day ahead we must forecast $x_t$ as well. The *measurement equation* does that:
 #
 # $$
-# \log x_t = \xi + \phi \log \sigma_t^2 + \tau(z_t) + u_t, \qquad \tau(z) = \tau_1 z + \tau_2 (z^2 - 1), \tag{4.5}
+# \log x_t = \xi + \phi \log \sigma_t^2 + \tau(z_t) + u_t, \qquad \tau(z) = \tau_1 z + \tau_2 (z^2 - 1), \tag{4.6}
 # $$
 #
 # with $u_t \sim N(0, \sigma_u^2)$. It says that the measure is the variance, seen with a bias $\xi$, a response to
-# the day's return, and noise. Put (4.5) into (4.4), and $\log \sigma_t^2$ is a first-order autoregression with
+# the day's return, and noise. Put (4.6) into (4.5), and $\log \sigma_t^2$ is a first-order autoregression with
 # *persistence* $\beta + \phi\gamma$. In this chapter $\gamma$ is a coefficient, as in the literature, and not risk aversion.
-
-# %% tags=["hide-input"]
-paths = pd.DataFrame({"GARCH": fits["GARCH"].variance, "RV-GARCH": fits["RV-GARCH"].filter()["variance"]})
-wildest = gold["ret"].abs().idxmax()
-episode = slice(wildest - pd.Timedelta(days=60), wildest + pd.Timedelta(days=130))
-fig, ax = plt.subplots()
-ax.plot(gold["rv"][episode], ".", color=COLOURS["muted"], label="RV")
-for name, colour in zip(paths, (PALETTE[1], PALETTE[0]), strict=True):
-    ax.plot(paths[name][episode], color=colour, label=name)
-ax.set(yscale="log", ylabel="Daily variance (percent squared)")
-ax.yaxis.set_major_formatter("{x:g}")
-ax.legend()
-figure(
-    fig,
-    "garch_paths",
-    f"Fitted variances around the sample's largest move, {gold['ret'][wildest]:.1f}% on {wildest.day} {wildest:%B %Y}. "
-    "GARCH leaps on a large return and then decays at a set pace. RV-GARCH follows the measure both up and down.",
-    alt="Daily RV as dots and two fitted variance lines. After a spike the GARCH line falls slowly and the RV-GARCH line tracks the dots.",
-)
-
-# %% [markdown]
-# ## The likelihood in a few lines
 #
 # Each day brings two observations, so the log likelihood has two parts:
 #
 # $$
 # \ell = \underbrace{-\tfrac12 \sum_t \big(\log 2\pi + \log \sigma_t^2 + z_t^2\big)}_{\text{returns}}
-# \; \underbrace{-\tfrac12 \sum_t \big(\log 2\pi + \log \sigma_u^2 + u_t^2 / \sigma_u^2\big)}_{\text{measure, given returns}}. \tag{4.6}
+# \; \underbrace{-\tfrac12 \sum_t \big(\log 2\pi + \log \sigma_u^2 + u_t^2 / \sigma_u^2\big)}_{\text{measure, given returns}}. \tag{4.7}
 # $$
 #
 # The whole is the *joint* likelihood, and the estimates maximise it. The first part is the *partial* likelihood.
-# To evaluate both, start the variance at the mean squared residual and run (4.4) forward.
+# To evaluate both, start the variance at the mean squared residual and run (4.5) forward.
 
 
 # %%
-def log_likelihoods(p, ret, x):
-    residual = ret[1:] - p.mu - p.rho * ret[:-1]
+def realized_logliks(p, ret, x):
+    residual = ret[1:] - p.mu - p.rho * ret[:-1]  # (4.1)
     log_variance = np.log(np.mean(residual**2))
     returns = measure = 0.0
     for e, log_x in zip(residual, np.log(x[1:]), strict=True):
         z = e / np.exp(log_variance / 2)
-        u = log_x - p.xi - p.phi * log_variance - p.tau1 * z - p.tau2 * (z**2 - 1)
+        u = log_x - p.xi - p.phi * log_variance - p.tau1 * z - p.tau2 * (z**2 - 1)  # (4.6)
         returns -= (np.log(2 * np.pi) + log_variance + z**2) / 2
         measure -= (np.log(2 * np.pi * p.sigma_u**2) + (u / p.sigma_u) ** 2) / 2
-        log_variance = p.omega + p.beta * log_variance + p.gamma * log_x
+        log_variance = p.omega + p.beta * log_variance + p.gamma * log_x  # (4.5)
     return returns, returns + measure
 
 
-fit = RealizedGarch(measure="rv", mean="ar1").fit(gold)
-partial, joint = log_likelihoods(fit.params, gold["ret"].to_numpy(), gold["rv"].to_numpy())
-assert np.allclose([partial, joint], [fit.partial_loglikelihood, fit.joint_loglikelihood])
+fit = gv.RealizedGarch().fit(gold)
+partial, joint = realized_logliks(fit.params, ret, gold["rv"].to_numpy())
 
-# %% tags=["prose"]
-say(f"""
-These lines and the package agree: the partial likelihood is {partial:,.1f} and the joint one {joint:,.1f}.
-The package compiles the same loop, adds its exact gradient, and climbs from two starting points.
-""")
+pd.DataFrame(
+    {"By hand": [partial, joint], "goldvol": [fit.loglikelihood, fit.joint_loglikelihood]},
+    index=["partial", "joint"],
+).round(4)
 
 # %% [markdown]
-# ## Estimates
+# Here the package supplied the estimates, and our loop checks their likelihood. You could hand the joint one to
+# `minimize` as before, and wait. The package compiles the same loop and adds its exact gradient, so that a fit takes
+# milliseconds.
+#
+# ## The models at work
+
+# %%
+fit.summary()
+
+# %% tags=["prose"]
+p = fit.process
+expect(np.allclose([partial, joint], [fit.loglikelihood, fit.joint_loglikelihood]), "the likelihoods agree")
+expect(p.gamma > 2 * garch.process.alpha, "RV-GARCH gives the latest day far more weight than GARCH does")
+expect(abs(p.phi - 1) < 2 * fit.standard_errors()["phi"], "phi is within two robust standard errors of one")
+say(rf"""
+Read `gamma` first. RV-GARCH gives the latest day a weight of {p.gamma:.2f}, where GARCH gave {garch.params["alpha"]:.2f}: a better reading
+earns more trust. Half of a shock to the log variance is gone in {np.log(0.5) / np.log(p.persistence):.0f} days. The slope `phi` is within two
+standard errors of one, as it should be if RV is proportional to the variance.
+""")
+
+# %% alt="Gold's fitted volatility from 2012 to 2018, as a line through the dots of realized volatility. It peaks in April 2013 and drifts down."
+fig = fit.plot()
+
+# %% [markdown]
+# A forecast is the expected variance of the return, in percent squared. For a longer horizon it is the mean over the
+# days ahead.
+
+# %%
+print(f"Tomorrow      {fit.forecast().variance:.3f}")
+print(f"Next 22 days  {gv.RealizedGarch().fit(gold, horizon=22).forecast().variance:.3f}")
+
+# %% [markdown]
+# Now fit the paper's five models, and watch two of them through the sample's largest move, the crash of April 2013.
+
+# %% alt="Daily RV as dots and two fitted variances. After the spike of April 2013 the GARCH line falls slowly, and the RV-GARCH line tracks the dots."
+models = {
+    "GARCH": gv.Garch(),
+    "EGARCH": gv.Garch(kind="egarch"),
+    "GJR-GARCH": gv.Garch(kind="gjr"),
+    "RV-GARCH": gv.RealizedGarch(measure="rv"),
+    "BV-GARCH": gv.RealizedGarch(measure="bv_scaled"),
+}
+fits = {name: model.fit(gold) for name, model in models.items()}
+
+crash = slice("2013-02-15", "2013-08-20")
+fig, ax = plt.subplots()
+ax.plot(gold["rv"][crash], ".", color="grey", label="RV")
+for name in ("RV-GARCH", "GARCH"):
+    ax.plot(fits[name].variance[crash], label=name)
+ax.set(yscale="log", ylabel="Daily variance (percent squared)")
+ax.yaxis.set_major_formatter("{x:g}")
+ax.legend()
+plt.show()
+
+# %% [markdown]
+# GARCH leaps on a large return and then decays at a set pace, whatever the market does. RV-GARCH follows the measure
+# both up and down. The two tables give all five models' estimates.
 
 # %% tags=["hide-input"]
 SYMBOLS = {"mu": "μ", "rho": "ρ", "omega": "ω", "alpha": "α", "beta": "β", "gamma": "γ"}
@@ -176,46 +273,27 @@ table(
     "The three GARCH models on the same days.",
 )
 
-# %% tags=["prose"]
-rv_garch, garch = fit.process, fits["GARCH"].process
-expect(rv_garch.gamma > 2 * garch.alpha, "RV-GARCH gives the latest day far more weight than GARCH does")
-expect(
-    abs(rv_garch.phi - 1) < 2 * fit.standard_errors()["phi"],
-    "phi is within two robust standard errors of one",
-)
-expect(fits["BV-GARCH"].process.sigma_u < rv_garch.sigma_u, "BV is the less noisy measure")
-say(rf"""
-GARCH gives the latest squared return a weight of {garch.alpha:.2f}. RV-GARCH gives the latest measure {rv_garch.gamma:.2f}:
-a better reading earns more trust. Its persistence is {rv_garch.persistence:.3f}, so half of a shock to the log variance is gone in
-{np.log(0.5) / np.log(rv_garch.persistence):.0f} days. The slope $\phi$ is {rv_garch.phi:.2f}, within two robust standard errors of one, as it
-should be if RV is proportional to the variance. The noise $\sigma_u$ falls from {rv_garch.sigma_u:.2f} to
-{fits["BV-GARCH"].process.sigma_u:.2f} with bipower variation, which leaves jumps out.
-""")
-
 # %% [markdown]
-# ### Diagnostics
+# ### Are the shocks what the model says?
 #
-# If the model is right, $z_t$ and $u_t$ are normal and have no memory.
+# If the model is right, $z_t$ and $u_t$ are normal and have no memory. `filter` returns them.
 
-# %% tags=["hide-input"]
+# %% alt="Two quantile plots that bend away from the normal line in the tails, and autocorrelations of u with peaks at multiples of five days."
+from scipy import stats
+
 shocks = fit.filter()
+memory = pd.Series({lag: shocks["u"].autocorr(lag) for lag in range(1, 21)})
+band = 1.96 / np.sqrt(len(shocks))  # holds 95% of the autocorrelations of pure noise
+
 fig, axes = plt.subplots(1, 3, figsize=(7.8, 2.9))
-for ax, name in zip(axes, ("z", "u"), strict=False):
-    normal, ordered = stats.probplot(stats.zscore(shocks[name]), fit=False)
-    ax.plot(normal, ordered, ".", markersize=3)
-    ax.axline((0, 0), slope=1, color=COLOURS["muted"])
-    ax.set(title=f"Quantiles of ${name}_t$", xlabel="Normal", ylabel="Observed, standardised")
-lags, band = np.arange(1, 21), 1.96 / np.sqrt(len(shocks))
-memory = acf(shocks["u"], nlags=20)
-axes[2].axhspan(-band, band, color=COLOURS["muted"], alpha=0.25, linewidth=0)
-axes[2].bar(lags, memory[1:], linewidth=0)
-axes[2].set(title="Autocorrelation of $u_t$", xlabel="Lag (days)", xticks=[1, 5, 10, 15, 20])
-figure(
-    fig,
-    "realized_garch_diagnostics",
-    "The shocks of RV-GARCH. The grey band holds 95% of the autocorrelations of independent noise.",
-    alt="Two quantile plots that bend away from the normal line in the tails, and a bar chart of autocorrelations with peaks at multiples of five days.",
-)
+for ax, name in zip(axes[:2], "zu", strict=True):
+    ax.plot(*stats.probplot(stats.zscore(shocks[name]), fit=False), ".", markersize=3)
+    ax.axline((0, 0), slope=1, color="grey")
+    ax.set(title=f"Quantiles of ${name}_t$", xlabel="Normal", ylabel="Observed")
+axes[2].axhspan(-band, band, color="lightgrey")
+axes[2].bar(memory.index, memory, linewidth=0)
+axes[2].set(title="Autocorrelation of $u_t$", xlabel="Lag (days)")
+plt.show()
 
 # %% tags=["prose"]
 kurtosis = stats.kurtosis(shocks["z"], fisher=False)
@@ -225,8 +303,10 @@ expect(kurtosis > 4 and shocks["u"].skew() > 0, "z has fat tails and u is skewed
 expect(p_of_u < 0.01 and (memory[[5, 10, 15, 20]] > 0).all(), "u has a weekly pattern")
 say(f"""
 Neither is normal. The return shock has a kurtosis of {kurtosis:.1f}, and the measurement error is skewed to the right.
-So the estimates are *quasi*-maximum likelihood, and the robust standard errors, up to {inflation:.1f} times the ordinary ones,
-are the ones to use. The measurement error also has memory: a Ljung-Box test on ten lags rejects at 1%, and the
+The normal likelihood still gives usable estimates, called *quasi*-maximum likelihood, but its ordinary standard errors
+are too small. The *robust* ones, which `summary()` shows, allow for the wrong shape and are up to {inflation:.1f} times as large.
+
+The measurement error also has memory: a Ljung-Box test on ten lags rejects at 1%, and the
 autocorrelation is positive at 5, 10, 15 and 20 days. That is a weekly rhythm, which none of the three papers models.
 [Chapter 9](09_race.ipynb) puts it to use.
 """)
@@ -237,30 +317,26 @@ autocorrelation is positive at 5, 10, 15 and 20 days. That is a weekly rhythm, w
 # A news impact curve shows how today's standardised return moves tomorrow's variance. In Realized GARCH the return
 # acts through the measure, so the effect on the log variance is $\gamma\,\tau(z)$.
 
-# %% tags=["hide-input"]
+# %% alt="Five U-shaped curves. Those of GJR-GARCH and EGARCH are steeper for falls; those of the Realized GARCH models are flatter and nearly symmetric."
 z, typical = np.linspace(-3, 3, 121), gold["ret"].var()
-curves = {}
-for name in CLASSIC:
-    step = fits[name].process.step
-    curves[name] = step(typical, z * np.sqrt(typical)) / step(typical, 0)
-for name in REALIZED:
+ratios = {}
+for name in ("GARCH", "EGARCH", "GJR-GARCH"):
+    step = fits[name].process.step  # tomorrow's variance, from today's and the shock
+    ratios[name] = step(typical, z * np.sqrt(typical)) / step(typical, 0)
+for name in ("RV-GARCH", "BV-GARCH"):
     impact = fits[name].process.news_impact
-    curves[name] = np.exp(impact(z) - impact(0))
-curves = 100 * (pd.DataFrame(curves, index=z) - 1)
-fig, ax = plt.subplots()
-curves.plot(ax=ax, style=["--", "--", "--", "-", "-"])
-ax.set(xlabel="Today's standardised return, $z$", ylabel="Rise in tomorrow's variance (%)")
-figure(
-    fig,
-    "news_impact",
-    "News impact curves, relative to a day with no price change, when today's variance is at the sample's level.",
-    alt="Five U-shaped curves. Those of GJR-GARCH and EGARCH are steeper for falls; those of the Realized GARCH models are flatter and nearly symmetric.",
-)
+    ratios[name] = np.exp(impact(z) - impact(0))
+
+curves = 100 * (pd.DataFrame(ratios, index=z) - 1)
+ax = curves.plot(style=["--", "--", "--", "-", "-"])
+ax.set_xlabel("Today's standardised return, $z$")
+ax.set_ylabel("Tomorrow's variance, % above $z = 0$")
+plt.show()
 
 # %% tags=["prose"]
 fall, rise = curves.iloc[0], curves.iloc[-1]
 expect(fall["GJR-GARCH"] > 1.5 * rise["GJR-GARCH"], "GJR-GARCH reacts more to a fall")
-expect(rv_garch.tau1 > 0, "RV-GARCH does not react more to a fall")
+expect(p.tau1 > 0, "RV-GARCH does not react more to a fall")
 say(f"""
 The models disagree about the sign. After a fall of three standard deviations GJR-GARCH raises the variance by
 {fall["GJR-GARCH"]:.0f}%, and after a rise by {rise["GJR-GARCH"]:.0f}%. RV-GARCH gives {fall["RV-GARCH"]:.0f}% and {rise["RV-GARCH"]:.0f}%.
@@ -270,9 +346,28 @@ The last exercise shows how much of the asymmetry rests on the early part of the
 # %% [markdown]
 # ## The paper's Table 2
 #
-# The paper compares the five models by their log likelihoods. Two choices are open. Its count of days fits UTC
-# calendar days better than trading days ([chapter 1](01_data.ipynb)), so we use both calendars. And although the
-# table is headed "full sample", we also estimate on the days that remain after the first forecasting window.
+# The paper compares the five models by their log likelihoods: the higher, the better. Its table is headed "full
+# sample". We also estimate on the days that remain after its first forecasting window of 500 days.
+
+# %%
+samples = {"All days": gold, "Less first 500": gold.iloc[500:]}
+
+
+def likelihoods(models):
+    return pd.DataFrame(
+        {
+            label: {name: model.fit(days).loglikelihood for name, model in models.items()}
+            for label, days in samples.items()
+        }
+    )
+
+
+normal = likelihoods(models)
+normal.round(1)
+
+# %% [markdown]
+# The paper does not say when its day ends, and its count of days fits UTC calendar days better than trading days
+# ([chapter 1](01_data.ipynb)). So we repeat this on both calendars, and set the result beside the published one.
 
 # %% tags=["hide-input"]
 SAMPLES = {"full": "All days", "later": f"Less first {window}"}
@@ -315,20 +410,16 @@ So the published table is closer to what the sample gives without its first {win
 paper's: {lead["trading days", "later"]:.1f} on trading days and {lead["UTC days", "later"]:.1f} on UTC days, against {published_lead:.1f}.
 """)
 
-# %% tags=["hide-input"]
-gjr = fits["GJR-GARCH"]
-residual = (gold["ret"] - gjr.process.mu - gjr.process.rho * gold["ret"].shift()).dropna()
-advantage = fit.filter()["loglikelihood"] - stats.norm.logpdf(residual, scale=np.sqrt(gjr.variance))
+# %% [markdown]
+# A log likelihood is a sum over days, so we can ask on which days a model loses.
+
+# %% alt="A cumulative difference that drops sharply in April 2013 and recovers only in part."
+advantage = fits["RV-GARCH"].daily_loglikelihood - fits["GJR-GARCH"].daily_loglikelihood
+
 fig, ax = plt.subplots(figsize=(7.5, 3))
-ax.axvspan(gold.index[0], gold.index[window - 1], color=COLOURS["muted"], alpha=0.2, linewidth=0)
 ax.plot(advantage.cumsum())
 ax.set(ylabel="Cumulative log likelihood,\nRV-GARCH less GJR-GARCH")
-figure(
-    fig,
-    "likelihood_gap",
-    f"Where the full-sample gap arises, on trading days. The first {window} days are shaded.",
-    alt="A cumulative difference that drops sharply in April 2013 and recovers only in part.",
-)
+plt.show()
 
 # %% tags=["prose"]
 worst = advantage.idxmin()
@@ -342,21 +433,54 @@ RV-GARCH trails GJR-GARCH by {-advantage.sum():.1f} in all, and it loses {-advan
 """)
 
 # %% [markdown]
-# ## Why the joint likelihood cannot be compared
+# ## What we add
+#
+# ### Fat tails matter more than the model
+#
+# The quantile plot showed that $z_t$ is not normal. Give it Student's t distribution instead, scaled to a variance of
+# one, and estimate its degrees of freedom $\nu$ too. The smaller $\nu$ is, the less a crash surprises the model.
+
+# %%
+from dataclasses import replace
+
+with_t = {name: replace(model, errors="t") for name, model in models.items()}
+student = likelihoods(with_t)
+nu = with_t["RV-GARCH"].fit(gold).params["nu"]
+
+print(f"RV-GARCH has nu = {nu:.1f}")
+student.round(1)
+
+# %% tags=["prose"]
+tail_gain, spread = (student - normal).min(), normal.max() - normal.min()
+t_lead = student.loc[REALIZED].max() - student.loc[CLASSIC].max()
+expect((tail_gain > spread).all(), "fat tails add more than any choice of model")
+expect((t_lead < 1).all(), "with t errors Realized GARCH has no lead to speak of")
+say(f"""
+One parameter adds at least {tail_gain.iloc[0]:.0f} to every model's full-sample likelihood. Under normal shocks the best and the worst model were only
+{spread.iloc[0]:.0f} apart. And Realized GARCH's lead on the later days is gone: against the best of the other three, the better of the two
+stands at {t_lead.iloc[0]:+.1f} on all days and {t_lead.iloc[1]:+.1f} on the later ones.
+""")
+
+# %% [markdown]
+# ### Why the joint likelihood cannot be compared
 #
 # A likelihood is the density of some data. GARCH's is the density of the returns. The joint likelihood is the density
 # of the returns *and* a second series, and its level depends on how that series is written. Give the model realized
 # volatility, $\sqrt{RV_t}$, in the place of $RV_t$. It is the same model with rescaled coefficients.
 
 # %%
-same_model = RealizedGarch(measure="volatility").fit(gold.assign(volatility=np.sqrt(gold["rv"])))
+rooted = gold.assign(volatility=np.sqrt(gold["rv"]))
+same_model = gv.RealizedGarch(measure="volatility").fit(rooted)
+
+for name, each in {"RV": fit, "Root of RV": same_model}.items():
+    print(f"{name:11} partial {each.loglikelihood:.1f}, joint {each.joint_loglikelihood:.1f}")
 
 # %% tags=["prose"]
 gain = same_model.joint_loglikelihood - joint
 expect(abs(same_model.partial_loglikelihood - partial) < 0.01, "the partial likelihood does not change")
 expect(abs(gain - len(shocks) * np.log(2)) < 0.01, "the joint likelihood gains log 2 a day")
 say(rf"""
-The partial likelihood is still {same_model.partial_loglikelihood:,.1f}. The joint one has risen by {gain:,.1f}, which is $\log 2$ for each of
+The partial likelihood has not moved. The joint one has risen by {gain:,.1f}, which is $\log 2$ for each of
 the {len(shocks):,} days, because $u_t$ is half as wide. Nothing was learned. For the same reason the joint likelihoods of RV-GARCH and BV-GARCH
 cannot be compared with each other. The paper does not say which likelihood it reports, but figures so close to GARCH's fit the partial one.
 
@@ -365,19 +489,22 @@ measure as well, so it can lose in sample and still forecast better.
 """)
 
 # %% [markdown]
-# ## What a two-hour Sunday does
+# ### What a two-hour Sunday does
 #
 # Gold opens for the week on Sunday evening in New York, an hour or two before midnight UTC. On a UTC calendar that
-# stub is a day of its own. Its RV is small because it is short, but (4.5) knows nothing of length.
+# stub is a day of its own. Its RV is small because it is short, but (4.6) knows nothing of length.
 
 # %%
-utc = study.sample("gold_utc", start=start, end=end)
-utc_fit = RealizedGarch().fit(utc)
+utc = gv.load("gold_utc").loc[gold.index[0] - pd.Timedelta(days=1) : gold.index[-1]]
+utc_fit = gv.RealizedGarch().fit(utc)
+
+for day, median in utc["rv"].groupby(utc.index.day_name()).median().sort_values().items():
+    print(f"Median RV on a {day:10} {median:.2f}")
 
 # %% tags=["hide-input"]
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7.5, 3.3))
 for ax, (title, each) in zip(axes, {"Trading days": fit, "UTC days": utc_fit}.items(), strict=True):
-    variance = each.filter()["variance"]
+    variance = each.variance
     sunday = variance.index.day_of_week == 6
     rv = each.history["rv"][variance.index]
     ax.loglog(variance[~sunday], rv[~sunday], ".", markersize=2.5, alpha=0.6, label="Monday to Friday")
@@ -410,12 +537,12 @@ table(
 stub = utc_fit.process
 is_sunday = utc.index.day_of_week == 6
 expect(
-    stub.sigma_u > 2 * rv_garch.sigma_u and stub.gamma < rv_garch.gamma / 3,
+    stub.sigma_u > 2 * p.sigma_u and stub.gamma < p.gamma / 3,
     "stubs make the measure look noisy",
 )
 say(rf"""
 The median Sunday has {utc["rv"][is_sunday].median() / utc["rv"][~is_sunday].median():.0%} of the RV of the median weekday. The model can only read that as noise.
-So $\sigma_u$ rises from {rv_garch.sigma_u:.2f} to {stub.sigma_u:.2f}, and the weight $\gamma$ on the latest measure falls from {rv_garch.gamma:.2f} to
+So $\sigma_u$ rises from {p.sigma_u:.2f} to {stub.sigma_u:.2f}, and the weight $\gamma$ on the latest measure falls from {p.gamma:.2f} to
 {stub.gamma:.2f}. Realized GARCH becomes as slow as GARCH, and loses its reason to exist.
 
 In short windows it is worse. The likelihood can climb without end along a ridge on which $\gamma$ goes to zero and $\phi$ to infinity.
@@ -424,14 +551,14 @@ ends on a bound. [Chapter 6](06_out_of_sample.ipynb) counts them.
 """)
 
 # %% [markdown]
-# ## Why rolling EGARCH explodes
+# ### Why rolling EGARCH explodes
 #
 # EGARCH has a trap of its own. Refit it on rolling windows with arch's defaults, and some forecasts are absurd although
-# the optimiser reports success. To see why, suppose that the log variance in (4.3) is wrong by a small amount. Then
+# the optimiser reports success. To see why, suppose that the log variance in (4.4) is wrong by a small amount. Then
 # $z_t = \varepsilon_t / \sigma_t$ is wrong too, and the next day's error is today's times
 #
 # $$
-# \beta - \tfrac12 \big(\alpha |z_t| + \gamma z_t\big). \tag{4.7}
+# \beta - \tfrac12 \big(\alpha |z_t| + \gamma z_t\big). \tag{4.8}
 # $$
 #
 # With $\alpha > 0$ the model corrects itself: a variance that is too low makes shocks look large, which raises it.
@@ -469,7 +596,7 @@ expect(
     "wild forecasts go with a negative alpha and growing errors",
 )
 say(rf"""
-We fitted {len(free):,} evenly spaced windows. The optimiser gave up in {len(free) - len(success)}. In another {len(wild)} it reported success, and the
+We fitted {len(free):,} windows. The optimiser gave up in {len(free) - len(success)}. In another {len(wild)} it reported success, and the
 forecast was more than {WILD_RATIO:.0f} times above or below the variance of the window. Errors grow in {grows.sum()} of those, and $\alpha$ is negative in {negative.sum()}.
 Such a fit balances on an edge, so these counts can differ from one computer to the next. arch's forecast runs the filter again from a slightly different start, and the path runs away.
 
@@ -478,10 +605,14 @@ The rule uses no later data and changes nothing where the peak has a positive $\
 """)
 
 # %% [markdown]
+# > **Computation.** Only the last figure depends on the profile: it fits every 20th window in `quick`, every 5th in
+# > `standard` and all of them in `paper`.
+#
 # ## What to take away
 #
 # - A realized measure lets a variance model react in days where GARCH takes weeks.
-# - The paper's ranking by fit holds on the later part of its sample and not on the whole. One crash is enough to turn it.
+# - The paper's ranking by fit holds on the later part of its sample and not on the whole. One crash is enough to turn it,
+#   and so is a distribution with fat tails.
 # - Compare Realized GARCH with GARCH by the partial likelihood or, better, by forecasts.
 # - Define the trading day before you estimate. Stub days ruin the measurement equation.
 # - An optimiser's report of success is not a check. Look at the parameters and the forecasts.
@@ -489,10 +620,40 @@ The rule uses no later data and changes nothing where the peak has a positive $\
 # ## Exercises
 
 # %% [markdown] tags=["exercise"]
+# ### Exercise: Write GJR-GARCH
+#
+# Change `garch_loglik` so that a fall has the weight $\alpha + \gamma$. Before the sample, count half of the square as a fall.
+# Check your function at the estimates of `gv.Garch(kind="gjr", mean="zero")`. Twice its gain over GARCH is a
+# likelihood-ratio statistic, which exceeds 3.84 by chance in 5% of samples with normal shocks. Does it here? Would you trust it?
+
+
+# %% tags=["solution"]
+def gjr_loglik(omega, alpha, gamma, beta, ret):
+    variance = square = np.average(ret[:75] ** 2, weights=0.94 ** np.arange(75))
+    total, fell = 0.0, 0.5
+    for e in ret:
+        variance = omega + (alpha + gamma * fell) * square + beta * variance
+        square, fell = e**2, e < 0
+        total -= (np.log(2 * np.pi * variance) + square / variance) / 2
+    return total
+
+
+gjr = gv.Garch(kind="gjr", mean="zero").fit(gold)
+by_hand = gjr_loglik(*gjr.params, ret)
+statistic, robust_z = 2 * (by_hand - garch.loglikelihood), gjr.summary().estimates["z"]["gamma"]
+expect(abs(by_hand - gjr.loglikelihood) < 1e-6, "the loop and the package agree on GJR-GARCH")
+expect(statistic > 3.84 and abs(robust_z) < 1.96, "only the test that assumes normal shocks finds asymmetry")
+say(rf"""
+Both give {by_hand:,.2f}, and the statistic is {statistic:.1f}. But the shocks are far from normal, and $\gamma$ is only {robust_z:.1f} robust standard
+errors from zero. Fat tails make the likelihood-ratio test reject too often.
+""")
+
+# %% [markdown] tags=["exercise"]
 # ### Exercise: The mean is not the exponential of the mean log
 #
-# Start RV-GARCH at a variance of 2 and simulate (4.4) and (4.5) to the 22nd day. Compare the mean of the simulated
-# variances with `fit.process.expected_variances`, and with the exponential of the mean log variance.
+# Start RV-GARCH at a variance of 2 and simulate (4.5) and (4.6) to the 22nd day. Compare the mean of the simulated
+# variances with the last value of `fit.process.expected_variances(2.0, 22)`,
+# and with the exponential of the mean log variance.
 
 # %% tags=["solution"]
 p, rng = fit.process, np.random.default_rng(seed)
@@ -512,11 +673,11 @@ say(
 # %% [markdown] tags=["exercise"]
 # ### Exercise: How much does one window tell you?
 #
-# Simulate 100 samples, each one window long, from the fitted RV-GARCH, and estimate the model on each. Which is pinned
-# down better, $\phi$ or the persistence? Why?
+# Simulate 100 samples, each 500 days long, with `fit.process.simulate(500, seed=...)`, and estimate RV-GARCH on each.
+# Which is pinned down better, $\phi$ or the persistence? Why?
 
 # %% tags=["solution"]
-draws = [RealizedGarch().fit(fit.process.simulate(window, seed=seed + k)).process for k in range(100)]
+draws = [gv.RealizedGarch().fit(fit.process.simulate(500, seed=seed + k)).process for k in range(100)]
 spread = np.std([[each.phi, each.persistence] for each in draws], axis=0)
 expect(spread[0] > spread[1], "persistence is estimated more precisely than phi")
 say(rf"""
@@ -531,7 +692,7 @@ the persistence. But $\phi$ links the measure to the variance of returns, and on
 
 # %% tags=["solution"]
 next_day = utc.index + pd.to_timedelta((utc.index.day_of_week == 6).astype(int), unit="D")
-mended = RealizedGarch().fit(utc[["ret", "rv"]].groupby(next_day).sum()).process
+mended = gv.RealizedGarch().fit(utc[["ret", "rv"]].groupby(next_day).sum()).process
 expect(
     abs(mended.sigma_u / fit.process.sigma_u - 1) < 0.2, "merging the Sundays restores the measurement error"
 )
@@ -543,10 +704,10 @@ trading days. The harm comes from the stubs, and not from ending the day at midn
 # %% [markdown] tags=["exercise"]
 # ### Exercise: Does gold have a leverage effect?
 #
-# Estimate GJR-GARCH on the first window and on the days after it. Compare the weights on a fall and on a rise.
+# Estimate GJR-GARCH on the first 500 days and on the days after them. Compare the weights on a fall and on a rise.
 
 # %% tags=["solution"]
-early, late = (Garch(kind="gjr").fit(days).process for days in (gold.iloc[:window], gold.iloc[window:]))
+early, late = (gv.Garch(kind="gjr").fit(days).process for days in (gold.iloc[:500], gold.iloc[500:]))
 expect(early.gamma > 0.1 > abs(late.gamma), "the asymmetry belongs to the first window")
 say(f"""
 In the first window a fall has the weight {early.alpha + early.gamma:.3f} and a rise {abs(early.alpha):.3f}. Afterwards the weights are

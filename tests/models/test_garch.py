@@ -5,7 +5,7 @@ from arch import arch_model
 
 from goldvol.errors import FitError, InputError
 from goldvol.files.shipped import load
-from goldvol.models import optimiser
+from goldvol.models import likelihood
 from goldvol.models.garch import Garch
 from goldvol.models.realized_process import RealizedGarchProcess
 
@@ -104,7 +104,7 @@ def test_bad_input_is_refused(daily):
 
 
 def test_an_optimiser_that_stops_short_is_a_fit_error(daily, monkeypatch):
-    monkeypatch.setattr(optimiser, "MOST_STEPS", 1)
-    monkeypatch.setattr("goldvol.models.garch.climb", optimiser.climb.py_func)
+    monkeypatch.setattr(likelihood, "MOST_STEPS", 1)
+    monkeypatch.setattr("goldvol.models.garch.climb", likelihood.climb.py_func)
     with pytest.raises(FitError, match="no maximum"):
         Garch().fit(daily)

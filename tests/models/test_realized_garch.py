@@ -8,7 +8,7 @@ import pytest
 
 from goldvol.errors import DataWarning, FitError, InputError
 from goldvol.files.shipped import load
-from goldvol.models import optimiser
+from goldvol.models import likelihood
 from goldvol.models.realized_garch import RealizedGarch
 from goldvol.models.realized_process import RealizedGarchProcess
 
@@ -152,7 +152,7 @@ def test_bad_options_are_refused(daily):
 
 
 def test_an_optimiser_that_stops_short_is_a_fit_error(daily, monkeypatch):
-    monkeypatch.setattr(optimiser, "MOST_STEPS", 1)
-    monkeypatch.setattr("goldvol.models.realized_garch.climb", optimiser.climb.py_func)
+    monkeypatch.setattr(likelihood, "MOST_STEPS", 1)
+    monkeypatch.setattr("goldvol.models.realized_garch.climb", likelihood.climb.py_func)
     with pytest.raises(FitError):
         RealizedGarch().fit(daily)

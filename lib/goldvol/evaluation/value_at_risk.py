@@ -10,7 +10,7 @@ from scipy.special import xlogy
 from scipy.stats import chi2, norm
 
 from goldvol.errors import InputError
-from goldvol.models.base import column_arrays, require_positive
+from goldvol.models.days import checked
 
 Tail = Literal["normal", "empirical"]
 TAILS: tuple[Tail, ...] = ("normal", "empirical")
@@ -43,8 +43,9 @@ def value_at_risk(
         raise InputError(
             f"Value at risk needs more days than its warm-up of {warm_up}; it has {len(returns)}."
         )
-    series = column_arrays(pd.DataFrame({"return": returns, "variance": variances}), ("return", "variance"))
-    require_positive(series["variance"], "variance", returns.index)
+    checked(pd.DataFrame({"return": returns, "variance": variances}), ("return", "variance")).positive(
+        "variance"
+    )
     standardised = returns / np.sqrt(variances)
     if tail == "normal":
         quantile = norm.ppf(level) * np.sqrt((standardised**2).expanding().mean())

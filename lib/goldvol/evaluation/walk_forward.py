@@ -10,9 +10,10 @@ import pandas as pd
 from goldvol.compute.runner import Runner
 from goldvol.errors import DataWarning, InputError
 from goldvol.evaluation.origins import COLUMNS, OVERLAPPING, REAL_TIME, Schedule, forecast_days
-from goldvol.models.base import Model, require_days, warn_if_units_differ
+from goldvol.models.base import Model, require_days
 from goldvol.models.days import Floats, checked, day_label, hole_note, holes
 from goldvol.models.design import longest_lag, trailing_mean
+from goldvol.models.units import warn_if_units_differ
 
 PROTOCOLS = (REAL_TIME, OVERLAPPING)
 SPANS_HOLE = "spans a hole"

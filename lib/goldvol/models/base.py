@@ -1,7 +1,6 @@
 """The interface that every model meets, so that one walk-forward routine can drive them all."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -9,8 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from goldvol.errors import DataWarning, InputError
-from goldvol.measures.units import unit_doubt
+from goldvol.errors import InputError
 from goldvol.models.days import Floats as Floats
 from goldvol.models.days import History, checked
 from goldvol.models.days import day_label as day_label
@@ -83,11 +81,6 @@ def column_arrays(daily: History, names: tuple[str, ...]) -> dict[str, Floats]:
 def require_days(name: str, days: int) -> None:
     if not isinstance(days, int | np.integer) or days < 1:
         raise InputError(f"The {name} must be at least 1 day, and a whole number; it is {days!r}.")
-
-
-def warn_if_units_differ(returns: Floats, measure: Floats, name: str = "rv") -> None:
-    if doubt := unit_doubt(returns, measure, name):
-        warnings.warn(doubt, DataWarning, stacklevel=3)
 
 
 def normal_log_density(value: float, mean: Floats | float, variance: Floats | float) -> Any:

@@ -29,8 +29,7 @@ from goldvol.models.conditional import (
     vector,
 )
 from goldvol.models.days import Floats, History
-from goldvol.models.likelihood import ALPHA, BETA, EGARCH, GJR, MEAN_ABS_NORMAL, MU, OMEGA, TAIL
-from goldvol.models.optimiser import climb
+from goldvol.models.likelihood import ALPHA, BETA, EGARCH, GJR, MEAN_ABS_NORMAL, MU, OMEGA, TAIL, climb
 
 Kind = Literal["garch", "gjr", "egarch"]
 TITLES = {"garch": "GARCH(1,1)", "gjr": "GJR-GARCH(1,1)", "egarch": "EGARCH(1,1)"}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from goldvol.errors import FitError, InputError
-from goldvol.models.base import Fit, warn_if_units_differ
+from goldvol.models.base import Fit
 from goldvol.models.conditional import (
     ERRORS,
     FIRST_NU,
@@ -36,10 +36,11 @@ from goldvol.models.likelihood import (
     SIGMA_U,
     TAIL,
     XI,
+    climb,
     log_likelihoods,
 )
-from goldvol.models.optimiser import climb
 from goldvol.models.realized_process import RealizedGarchProcess
+from goldvol.models.units import PLAUSIBLE_RATIO, warn_if_units_differ
 
 TOLERANCE = 1e-11
 MAX_PERSISTENCE = 0.999
@@ -119,7 +120,10 @@ class RealizedGarch:
             raise InputError(
                 f"{self.measure} is the same on every day, so it says nothing about the variance."
             )
-        if not isinstance(history, Days):
+        # A walk checks the units once. The model fits any power of a measure alike, so only its level counts.
+        if not isinstance(history, Days) and not (
+            1 / PLAUSIBLE_RATIO < np.mean(days["ret"] ** 2) / days[self.measure].mean() < PLAUSIBLE_RATIO
+        ):
             warn_if_units_differ(days["ret"], days[self.measure], self.measure)
         # Standardised, so that units cannot matter.
         scale, centre = math.sqrt(np.mean(sample[0] ** 2)), sample[2].mean()

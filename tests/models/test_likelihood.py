@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import approx_fprime, minimize, nnls
 
 from goldvol.files.shipped import load
-from goldvol.models import optimiser
+from goldvol.models import likelihood
 from goldvol.models.conditional import as_sample, vector
 from goldvol.models.days import checked
 from goldvol.models.likelihood import EGARCH, GJR, REALIZED, TAIL, log_likelihoods
@@ -26,7 +26,7 @@ def test_the_step_is_that_of_nonnegative_least_squares_even_with_dependent_restr
     rng = np.random.default_rng(0)
     for _ in range(200):
         normals, target = rng.standard_normal((8, 4)), rng.standard_normal(4)
-        prices = optimiser._prices(normals @ normals.T, -normals @ target)
+        prices = likelihood._prices(normals @ normals.T, -normals @ target)
         assert prices.min() >= 0
         assert prices @ normals == pytest.approx(nnls(normals.T, target)[0] @ normals, abs=1e-8)
 
