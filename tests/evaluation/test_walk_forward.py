@@ -155,7 +155,11 @@ def test_a_model_that_never_fits_names_the_window():
 def test_workers_and_the_cache_change_no_number(gold, tmp_path):
     def run(runner):
         return walk_forward(
-            gold, ["har", "har-iterated", "ihmc-har"], horizon=5, window=WINDOW, runner=runner
+            gold,
+            ["har", "har-iterated", "ihmc-har", "egarch", "rgarch-rv"],
+            horizon=5,
+            window=WINDOW,
+            runner=runner,
         )
 
     alone = run(Runner())

@@ -10,7 +10,6 @@ import pandas as pd
 
 from goldvol.errors import InputError
 from goldvol.models.days import Floats as Floats
-from goldvol.models.days import History, checked
 from goldvol.models.days import day_label as day_label
 from goldvol.models.days import require_positive as require_positive
 
@@ -70,12 +69,6 @@ class Model(Protocol):
         seed: int = 0,
     ) -> Fit:
         """Estimate on `history`. Raise `InputError` if it is too short and `FitError` if estimation fails."""
-
-
-def column_arrays(daily: History, names: tuple[str, ...]) -> dict[str, Floats]:
-    """The named columns as arrays, once they have passed `checked`."""
-    days = checked(daily, names)
-    return {name: days[name] for name in names}
 
 
 def require_days(name: str, days: int) -> None:

@@ -125,7 +125,9 @@ class HarFit:
             "R-squared": f"{result.rsquared:.3f}",
             "Residual standard deviation": f"{math.sqrt(self.residual_variance):.3f}",
         }
-        note = f"Newey-West standard errors, {lags} lags. {self.training.flag.capitalize()}".strip()
+        note = (
+            f"Newey-West standard errors, {lags} lags{'; ' * bool(self.training.flag)}{self.training.flag}."
+        )
         return Summary(self._title, facts, z_tests(self.params, result.bse), note)
 
     def plot(self) -> "Figure":
