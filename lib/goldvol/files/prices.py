@@ -87,7 +87,7 @@ def read_prices(
         A column's name, or its number counted from 1.
     date_order : {"dmy", "mdy", "ymd"}, optional
         The order of a date such as 03/04/2024.
-    date_origin : {"excel", "stata", "sas", "r"}, optional
+    date_origin : {"excel", "excel1904", "stata", "sas", "r"}, optional
         The program whose count of days or seconds the stamps are.
     decimal : {".", ","}, optional
         The decimal mark.

@@ -73,16 +73,16 @@ def missing_days(dates: pd.DatetimeIndex, exchange: str) -> pd.DatetimeIndex:
 def thin_days(returns: pd.DataFrame, minutes: int, exchange: str) -> pd.DataFrame:
     """The days that lack over an hour, or over a tenth, of their weekday's usual returns: `n_returns, usual`.
 
-    A day on or beside a holiday that only opens late or closes early is a scheduled half day.
+    A holiday is short by schedule, and so is a day beside one that only opens late or closes early.
     """
-    days = returns["across_break"].groupby(returns["date"]).agg(["size", "sum"])
-    length, breaks, dates = days["size"] - days["sum"], days["sum"], days.index
+    days = returns["across_break"].groupby(returns["date"]).agg(["size", "sum", "first"])
+    length, breaks, dates = days["size"] - days["sum"], days["sum"] - days["first"], days.index
     weekdays = length.groupby(dates.day_of_week)
     usual = weekdays.transform(usual_length).where(weekdays.transform("size") > 1, usual_length(length))
     usual = usual.clip(upper=usual_length(length)).astype(int)
     closed = exchange_holidays(exchange, dates[0].year - 1, dates[-1].year + 1)
-    beside = [np.busday_offset(closed.to_numpy("M8[D]"), step, "forward") for step in (-1, 0, 1)]
-    scheduled = dates.isin(np.concatenate(beside)) & (breaks <= breaks.median())
+    beside = [np.busday_offset(closed.to_numpy("M8[D]"), step, "forward") for step in (-1, 1)]
+    scheduled = dates.isin(closed) | dates.isin(np.concatenate(beside)) & (breaks <= breaks.median())
     thin = usual - length > np.clip(usual / 10, 1, max(1, 60 / minutes))
     return pd.DataFrame({"n_returns": length, "usual": usual})[thin & ~scheduled]
 

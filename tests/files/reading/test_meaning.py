@@ -227,3 +227,52 @@ def test_line_breaks_in_cells_and_stray_quotes(bars, save, assert_closes, monkey
 def test_a_format_that_stays_unread_is_named(save):
     with pytest.raises(InputError, match=r"is a MATLAB file.*Save the table as CSV"):
         read_daily(save(b"MATLAB 5.0 MAT-file, Platform: posix".ljust(128) + bytes(range(256))))
+
+
+@pytest.mark.parametrize("labels", [("GC", "SI"), (7, 8)])
+def test_an_unnamed_level_of_an_index_names_instruments_unless_it_names_periods(
+    bars, save, assert_closes, labels
+):
+    halves = [half.set_index("time") for half in (bars[:552], bars[552:])]
+    for table in (
+        frame := pd.concat(halves, keys=labels),
+        save(frame.to_parquet(), "p"),
+        save(frame, index=True),
+    ):
+        with pytest.raises(InputError, match="--symbol"):
+            read_prices(table)
+        assert len(read_prices(table, symbol=str(labels[1])).prices) == 552
+    assert_closes(read_prices(pd.concat(halves, keys=["2024a", "2024b"])))
+
+
+def test_contracts_that_only_follow_one_another_keep_every_bar(bars, save):
+    bars["contract"] = np.where(bars.index < 600, "GCJ24", "GCM24")
+    assert len(read_prices(save(bars), front_month=True).prices) == len(bars)
+
+
+@pytest.mark.parametrize(
+    ("dates", "remedy"),
+    [
+        ((DAYS - pd.Timestamp("1904-01-01")).days, {"date_origin": "excel1904"}),
+        ((DAYS - pd.Timestamp("1960-01-01")).days * 86_400_000, {"date_origin": "stata"}),
+        (DAYS.tz_localize("Asia/Tokyo").tz_convert("America/New_York"), {"tz": "Asia/Tokyo"}),
+        (pd.date_range(DAYS[0], periods=20, tz="Europe/Berlin").tz_convert("UTC"), {"tz": "Europe/Berlin"}),
+    ],
+)
+def test_dates_that_may_be_a_day_off_name_the_option_that_settles_it(save, dates, remedy):
+    path = save(pd.DataFrame({"date": dates, "rv": 1.5}))
+    with pytest.warns(DataWarning, match=next(iter(remedy)).replace("_", "-")):
+        read_daily(path)
+    assert read_daily(path, **remedy).table.index[0] == DAYS[0]
+
+
+def test_one_side_alone_and_a_clock_of_twelve_hours_are_warned_of(save):
+    path = save(ticks(50, 0).rename(columns={"price": "bid"}))
+    with pytest.warns(DataWarning, match="one side of a quote"):
+        read_prices(path)
+    assert read_prices(path, price_column="bid").doubts == []
+    table = ticks(50, 0).assign(
+        time=lambda table: (table["time"] - pd.Timedelta("5h")).dt.strftime("%F %I:%M:%S")
+    )
+    with pytest.warns(DataWarning, match="AM and PM"):
+        read_prices(save(table), tz="UTC")

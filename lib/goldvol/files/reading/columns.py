@@ -75,7 +75,7 @@ def _kind(table: Table, column: int, named: bool = False) -> str | None:
     cells = cells[:: 1 + len(cells) // 40]
     counts = Counter(filter(None, map(kind_of, cells)))
     if 2 * counts.total() > len(cells):
-        return "datetime" if counts["datetime"] else counts.most_common(1)[0][0]
+        return "datetime" if counts["datetime"] > counts["epoch"] else counts.most_common(1)[0][0]
     named = named or (_is_named_time(table, column) and key(table.names[column]) != "index")
     counted = sum(bool(re.match(SERIAL_NUMBER, cell)) for cell in cells)
     return "serial" if named and 2 * counted > len(cells) else None

@@ -33,16 +33,17 @@ def join(reading: Reading, contracts: dict[str, Arrays], days: Days) -> Arrays:
     parts = list(contracts.values())
     if len(parts) == 1:
         return parts[0]
-    if reading.hints.front_month:
-        _keep_most_traded(reading, contracts, days)
     for number, part in enumerate(parts):
         part["contract"] = np.full(len(part["time"]), number, dtype=np.int16)
+    order = concatenate([{name: part[name] for name in ("time", "contract")} for part in parts])
+    sort_by_time(order)
+    changes = order["time"][1:][np.diff(order["contract"]) != 0]
+    if (np.diff(changes) < HALF_A_DAY).any() or not np.diff(order["time"]).all():  # they overlap
+        if not reading.hints.front_month:
+            reading.symbols.refuse_several()
+        _keep_most_traded(reading, contracts, days)
     arrays = concatenate(parts)
     sort_by_time(arrays)
-    changes = arrays["time"][1:][np.diff(arrays["contract"]) != 0]
-    overlap = (np.diff(changes) < HALF_A_DAY).any() or not np.diff(arrays["time"]).all()
-    if overlap and not reading.hints.front_month:
-        reading.symbols.refuse_several()
     return arrays
 
 

@@ -36,6 +36,7 @@ ROLE_NAMES: dict[str | None, str] = {
     "previous open interest": PREVIOUS,
 }
 STANDARD = {*STANDARD_NAMES.values(), *ROLE_NAMES.values()}
+EARLY, LATE, WHOLE = "Sunday to Thursday", "Tuesday to Saturday", "every day"
 NEVER_NEGATIVE = ("rv", "bv", *ROLE_NAMES.values())
 
 
@@ -113,25 +114,39 @@ def _standard_name(name: str, among_prices: bool) -> str | None:
 
 def _dates(rows: Rows, wall: np.ndarray, offset: np.ndarray) -> pd.DatetimeIndex:
     """Dates as written, unless the stamps are the midnights of another zone."""
-    tz, time = rows.reading.hints.tz, wall % DAY
+    tz, time, zoned = rows.reading.hints.tz, wall % DAY, not np.isnan(offset).any()
+    utc = wall - np.nan_to_num(offset).astype(np.int64) * MINUTE
     in_utc = bool((offset == 0).all() and time.any())
     if set(np.unique(time)) == {0, 23 * HOUR}:  # a midnight that summer time moves, as London's in UTC
         wall = wall + HOUR
-    elif in_utc and tz:
-        wall = parse_clock(tz).wall(wall)
-    elif ((time - offset.astype(float) * MINUTE) % DAY == 0).all():  # midnight in UTC, shown elsewhere
-        wall = wall - offset.astype(np.int64) * MINUTE
-    index = pd.DatetimeIndex((wall // DAY).astype("M8[D]").astype("M8[us]"))
-    if (index.day_of_week == 6).any() and not index.day_of_week.isin([4, 5]).any():
-        doubt = (
-            f"{rows.table.name}: the stamps fall on Sunday to Thursday, so they seem to mark the evening "
-            "before each day."
-        )
+    elif zoned and tz and (in_utc or (time.all() and _week(wall) == EARLY)):
+        wall = parse_clock(tz).wall(utc)
+    elif not (utc % DAY).any():  # midnight in UTC, shown elsewhere
+        wall = utc
+    week, time, remedy = _week(wall), wall % DAY, ""
+    if week == EARLY and (in_utc or time.all()):
+        doubt = f"the stamps fall on {week}, so they seem to mark the evening before each day."
+        remedy = " Give --tz the zone whose dates they are, such as Asia/Tokyo." * zoned
         if in_utc and not tz:
-            raise InputError(f"{doubt} Give --tz the zone whose dates they are, such as Asia/Tokyo.")
-        if (wall % DAY >= 15 * HOUR).all():
-            rows.reading.doubts["evenings"].append(f"{doubt} Their dates are taken as written.")
-    return index
+            raise InputError(f"{rows.table.name}: {doubt}{remedy}")
+    elif (
+        week == WHOLE and in_utc and not tz and (time >= 13 * HOUR).all() and not (time % (30 * MINUTE)).any()
+    ):
+        doubt = "the stamps may be the midnights of a zone east of UTC. If so, name it with --tz."
+    elif week in (EARLY, LATE) and rows.stamp.kind in ("serial", "epoch") and not rows.parser.origin:
+        doubt = f"the dates are counts that fall on {week}. If that is a day off, give --date-origin."
+    else:
+        doubt = ""
+    if doubt:
+        rows.reading.doubts["dates"].append(f"{rows.table.name}: {doubt}{remedy}")
+    return pd.DatetimeIndex((wall // DAY).astype("M8[D]").astype("M8[us]"))
+
+
+def _week(wall: np.ndarray) -> str:
+    days = set(pd.to_datetime(wall).day_name())
+    if "Sunday" in days and not days & {"Friday", "Saturday"}:
+        return EARLY
+    return WHOLE if len(days) == 7 else LATE if "Saturday" in days and not days & {"Sunday", "Monday"} else ""
 
 
 def _decimal(rows: Rows, column: int, text: pa.Array) -> str:

@@ -76,5 +76,6 @@ def _explains(table: Table, column: int, prices: np.ndarray, least: float) -> bo
     # A code on a bad tick is rare, and a count or a date may well change on the day of a split.
     common = np.median(np.minimum(sizes[labels[jumps]], sizes[labels[jumps + 1]])) >= RUN
     common |= 2 * len(jumps) > len(cells) > 2 * len(sizes)  # many instruments, each seen a few times
-    is_name = not table.is_numeric(column) or (len(jumps) >= RUN and all(map(str.isdecimal, cells)))
+    whole = all(cell.removesuffix(".0").isdecimal() for cell in cells)
+    is_name = not table.is_numeric(column) or (whole and len(jumps) >= RUN)
     return bool(common and is_name and not tells_time(cells) and within.sum() <= len(jumps) / 10)

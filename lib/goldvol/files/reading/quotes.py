@@ -60,7 +60,7 @@ def read_quotes(rows: Rows) -> list[Quotes]:
     facts = describe_table(rows, rows.add_dates(whole), decimal)
     parts = split(whole, "contract")
     for arrays in parts.values():
-        if date_nights(arrays["time"]):
+        if date_nights(rows, arrays["time"]):
             facts["night sessions"] = "dated by their trading day, so moved to their calendar dates"
         zone = convert_to_utc(rows, arrays)
         if arrays["time"][0] > arrays["time"][-1]:  # newest first, which also holds among equal stamps
@@ -80,6 +80,11 @@ def read_quotes(rows: Rows) -> list[Quotes]:
     if zone is None:
         raise _ask_for_zone(table.name, longest, bar)
     price = " and ".join(map(table.label, columns.price))
+    if columns.quotes and not columns.price[1:] and hints.price_column is None:
+        rows.reading.doubts["side"].append(
+            f"{table.name}: the price is one side of a quote, {price}, so a changing spread adds to the "
+            "variance. Add the other side, or confirm this one with --price-column."
+        )
     facts |= {"price": f"the mean of {price}" if columns.price[1:] else price, "zone": zone, "bars": spacing}
     symbols, unnamed = rows.reading.symbols.kept, table.name if hints.front_month else ""
     return [

@@ -80,13 +80,8 @@ class Rows:
     def __init__(
         self, reading: Reading, path: Input, source: Source, table: Table, texts: Iterator[str]
     ) -> None:
-        self.reading, self.format, self.table, self._path, self._texts = (
-            reading,
-            source.format,
-            table,
-            path,
-            texts,
-        )
+        self.reading, self.format, self.table = reading, source.format, table
+        self._path, self._texts = path, texts
         self.stamp = find_stamp(table, reading.hints)
         self.parser = StampParser(self.stamp, reading.hints.date_origin)
         self._symbols = symbol_columns(table, self.stamp, reading.hints)
@@ -154,7 +149,7 @@ class Rows:
                 choices = ", ".join(
                     f"{days[0]} (--date-origin {name}: {np.is_busday(days).mean():.0%} on weekdays)"
                     for name, days in days_from.items()
-                    if name != "sas"
+                    if name in ("excel", "stata", "r")
                 )
                 raise InputError(
                     f"{self.table.name}: the dates are counts of days. Say whether {counts[0]} is {choices}."
@@ -163,7 +158,8 @@ class Rows:
 
     def read_again(self, numbers: np.ndarray) -> Table:
         """The table with those rows as its sample, in the order given."""
-        found, start = {}, 1
+        found: dict[int, list[str]] = {}
+        start = 1
         texts = (
             each for each in sources(self._path, self.reading.hints.encoding) if each.name == self.table.name
         )

@@ -15,7 +15,7 @@ MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 # The day from which each program counts, in days from 1970.
-ORIGINS = {"excel": -25_569, "stata": -3_653, "sas": -3_653, "r": 0}
+ORIGINS = {"excel": -25_569, "excel1904": -24_107, "stata": -3_653, "sas": -3_653, "r": 0}
 
 # These patterns are read both by Python, for a sample, and by Arrow, for the whole file.
 _HALF = r"(?P<half>[AaPp])\.?[Mm]\.?"
@@ -78,6 +78,7 @@ class StampParser:
     first_rows: dict[str, int] = field(default_factory=dict)
     zones: set[str] = field(default_factory=set)  # those that the stamps name, as in 09:30:00 US/Eastern
     _codes: dict[str, int] = field(default_factory=dict)
+    _clocks: tuple = ()
 
     def parse(self, columns: list[pa.Array], rows: np.ndarray) -> tuple[Arrays, np.ndarray]:
         """Stamps whose dates wait for the file's order of day and month, and which of them are valid.
@@ -93,16 +94,24 @@ class StampParser:
         else:
             date = columns[0] if self.format.kind == "date" else _split_all(columns[0])[0]
             clock = _padded(columns[1], self.format.clock_digits)
-        distinct = clock.dictionary_encode()
-        named = pc.extract_regex(distinct.dictionary, _NAMED_ZONE).drop_null()
-        self.zones.update(pc.struct_field(named, "name").unique().to_pylist())
-        nanoseconds, offset, valid = (
-            part[distinct.indices.to_numpy()] for part in _clocks(distinct.dictionary)
-        )
+        nanoseconds, offset, valid = self._times_of_day(clock)
         if len(columns) == 1:  # spreadsheets write midnight as the date alone
             valid |= pc.equal(clock, "").to_numpy(zero_copy_only=False)
         codes = self._date_codes(date, rows, valid)
         return {"date": codes, "time": nanoseconds, "offset": offset}, valid & (codes >= 0)
+
+    def _times_of_day(self, clock: pa.Array) -> list[np.ndarray]:
+        """Bars come at the same times every day, so one block's usually serve the next."""
+        positions = pc.index_in(clock, self._clocks[0]) if self._clocks else None
+        if positions is None or positions.null_count:
+            distinct = clock.dictionary_encode()
+            named = pc.extract_regex(distinct.dictionary, _NAMED_ZONE).drop_null()
+            self.zones.update(pc.struct_field(named, "name").unique().to_pylist())
+            positions, parts = distinct.indices, _clocks(distinct.dictionary)
+            self._clocks = (distinct.dictionary, *parts) if 2 * len(distinct.dictionary) < len(clock) else ()
+        else:
+            parts = self._clocks[1:]
+        return [part[positions.to_numpy()] for part in parts]
 
     def _date_codes(self, date: pa.Array, rows: np.ndarray, valid: np.ndarray) -> np.ndarray:
         distinct = date.dictionary_encode()
@@ -149,7 +158,8 @@ def _padded(clock: pa.Array, digits: int) -> pa.Array:
 def _clocks(texts: pa.Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Nanoseconds since midnight, the offset from UTC, and whether each text is a time of day."""
     texts = pc.replace_substring_regex(texts, "[\u00a0\u202f]", " ")
-    texts = pc.replace_substring_regex(texts, rf"(?i),? {dates.WEEKDAY}$", "")
+    if pc.any(pc.match_substring_regex(texts, r" \(?\pL")).as_py():
+        texts = pc.replace_substring_regex(texts, rf"(?i),? {dates.WEEKDAY}$", "")
     matches = [pc.extract_regex(texts, pattern) for pattern in CLOCKS.values()]
 
     def text(group: str) -> pa.Array:

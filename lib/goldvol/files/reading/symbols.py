@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from goldvol.errors import InputError
 from goldvol.files.reading import limits
-from goldvol.files.reading.dates import is_weekday
+from goldvol.files.reading.dates import MONTHS, is_weekday
 from goldvol.files.reading.hints import Hints
 from goldvol.files.reading.names import BREAK_IN_A_CELL, key, quoted, role
 from goldvol.files.reading.stamps import StampFormat, kind_of
@@ -31,6 +31,7 @@ def symbol_columns(table: Table, stamp: StampFormat, hints: Hints) -> list[int]:
         found = found or [column for column in words if SYMBOL_WORDS.search(key(table.names[column]))]
     else:
         found = [column for column in words if not tells_time(table.filled(column))][:1]
+    found += [i for i in others if i not in found and _is_index_of_symbols(table, i)]
     if hints.front_month:
         found += [i for i in words if i not in found and re.fullmatch(rf"\w+{DELIVERY}", table.filled(i)[0])]
     # Whatever its name, a column in which the wanted symbol recurs is a column of symbols.
@@ -46,7 +47,19 @@ def symbol_columns(table: Table, stamp: StampFormat, hints: Hints) -> list[int]:
 
 def tells_time(cells: list[str]) -> bool:
     """Whether a column of text holds dates, times or days of the week."""
-    return bool(kind_of(cells[0])) or all(map(is_weekday, set(cells)))
+    names = set(cells)
+    return bool(kind_of(cells[0])) or (all(map(is_weekday, names)) and (len(names) > 2 or len(cells[0]) != 2))
+
+
+def _is_index_of_symbols(table: Table, column: int) -> bool:
+    """Whether a column is an unnamed level of a pandas index, whose labels recur and are no periods."""
+    name, cells = table.names[column], table.filled(column)
+    unnamed = re.fullmatch(r"__index_level_\d__|level_\d", name) or (
+        any(table.names) and not (name or column)
+    )
+    if not unnamed or not 0 < 10 * len(set(cells)) < len(cells):
+        return False
+    return not (tells_time(cells) or cells[0].lower() in MONTHS or re.search(r"(19|20)\d\d|^0$", cells[0]))
 
 
 def symbols_in_header(table: Table, stamp: StampFormat) -> dict[str, list[int]]:

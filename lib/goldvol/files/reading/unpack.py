@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
@@ -20,8 +20,8 @@ from goldvol.errors import GoldvolError, InputError
 from goldvol.files.reading import convert, limits
 from goldvol.files.reading.decode import choose_encoding, without_breaks_in_cells
 
-Input = Path | pd.DataFrame
-Inputs = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | pd.DataFrame | pd.Series
+Input: TypeAlias = Path | pd.DataFrame
+Inputs: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | pd.DataFrame | pd.Series
 
 HEAD_BYTES = 1 << 16
 BLOCK_CHARACTERS = 1 << 22
@@ -103,7 +103,7 @@ class _Unpacked(io.RawIOBase):
     """What comes out of an archive, refused as soon as it is out of proportion to what went in."""
 
     def __init__(self, name: str, inner: IO[bytes], file: IO[bytes]) -> None:
-        self.label, self.inner, self.count, self.packed = name, inner, 0, os.fstat(file.fileno()).st_size
+        self.label, self.inner, self.file, self.count = name, inner, file, 0
 
     def readable(self) -> bool:
         return True
@@ -112,7 +112,7 @@ class _Unpacked(io.RawIOBase):
         chunk = self.inner.read(len(buffer))
         buffer[: len(chunk)] = chunk
         self.count += len(chunk)
-        limits.check_packing(self.label, self.count, self.packed)
+        limits.check_packing(self.label, self.count, self.file.tell())
         return len(chunk)
 
 

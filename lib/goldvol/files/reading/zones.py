@@ -12,7 +12,7 @@ from goldvol.files.reading.rows import Rows
 from goldvol.files.reading.stamps import DAY, HOUR, MINUTE
 
 
-def date_nights(wall: np.ndarray) -> bool:
+def date_nights(rows: Rows, wall: np.ndarray) -> bool:
     """Give sessions that carry their trading day's date that of the calendar, in place. True if any did.
 
     They show in the order of the rows: within a date the clock steps back once, to hours not yet seen.
@@ -26,11 +26,16 @@ def date_nights(wall: np.ndarray) -> bool:
     date, which, count = np.unique(bounds.searchsorted(backs, "right"), return_index=True, return_counts=True)
     first, turn, stop = bounds[date - 1], backs[which] + 1, bounds[date]
     evening = wall[first] % DAY >= 15 * HOUR
-    found = (count == 1) & (wall[stop - 1] < wall[first]) & (evening | (wall[turn - 1] % DAY >= 20 * HOUR))
-    found &= (wall[turn - 1] - wall[turn] > 6 * HOUR) & (stop - first > 2)
-    if found.sum() < min(3, (len(bounds) - 1) / 2) or len(bounds) - 1 > len(
-        np.unique(wall[bounds[:-1]] // DAY)
-    ):
+    found = (count == 1) & (wall[stop - 1] < wall[first]) & (wall[turn - 1] - wall[turn] > 6 * HOUR)
+    dates = wall[bounds[:-1]] // DAY
+    if (found & (stop - first > 2)).sum() < min(3, len(dates) / 2) or len(set(dates)) < len(dates):
+        return False
+    if not (evening | (wall[turn - 1] % DAY >= 20 * HOUR))[found].all():
+        rows.reading.doubts["clock"].append(
+            f"{rows.table.name}: the clock steps back within many dates, first after "
+            f"{pd.Timestamp(wall[turn[found][0] - 1])}. The rows are sorted, which is wrong if "
+            "AM and PM are missing."
+        )
         return False
     for start, back, end, leads in zip(first[found], turn[found], stop[found], evening[found], strict=True):
         if not leads:  # the night follows the day, and keeps its date past midnight
