@@ -4,12 +4,10 @@ from collections import defaultdict
 from itertools import product
 
 import pandas as pd
-from scipy.stats import norm
 
 from goldvol.compute.settings import Settings
 from goldvol.evaluation.comparison import diebold_mariano
 from goldvol.evaluation.walk_forward import walk_forward
-from goldvol.models.garch import GarchFit
 from goldvol.studies.abounoori_zabol.design import END, MODELS, START, WINDOW, proxy_factor, sample
 from goldvol.studies.common import robustness
 from goldvol.studies.common.robustness import GAIN, GOLD_TABLES, Choices, Curve, Row, gain, gold_periods
@@ -62,13 +60,7 @@ def unthinned_gain(settings: Settings, *, loss: str = "qlike") -> float:
 
 def daily_likelihoods(daily: pd.DataFrame) -> pd.DataFrame:
     """Each model's Gaussian log density of each day's return, fitted on all of `daily`."""
-    columns = {}
-    for name, model in MODELS.items():
-        fit = model.fit(daily)
-        residual = daily["ret"] - fit.process.mu - fit.process.rho * daily["ret"].shift()
-        variance = fit.variance if isinstance(fit, GarchFit) else fit.filter()["variance"]
-        columns[name] = norm.logpdf(residual.dropna(), scale=variance**0.5)
-    return pd.DataFrame(columns, index=daily.index[1:])
+    return pd.DataFrame({name: model.fit(daily).daily_loglikelihood for name, model in MODELS.items()})
 
 
 def _fits(settings: Settings) -> list[Row]:
