@@ -1,69 +1,62 @@
-"""Luo et al.'s claims about regimes. Each function judges the row of the ledger that has its name."""
+"""Luo et al.'s claims about regimes. Each function judges the row of the ledger that has its name.
 
-from dataclasses import dataclass
+They rest on `lasting_breaks`, not on the sampler, whose regimes also stand in for fat tails.
+"""
 
 import pandas as pd
 
 from goldvol.compute.settings import Settings
 from goldvol.files.shipped import load_published
 from goldvol.studies.common.findings import Finding
-from goldvol.studies.luo import regimes
+from goldvol.studies.luo import design as luo
+from goldvol.studies.luo.lasting_breaks import LEVEL, Scan, scan, within
 
-CONCENTRATION = 2
-NAMES = {"wti": "WTI", "IHM-HAR-M5": "IHM", "IHMC-HAR-M5": "IHMC"}
-
-
-@dataclass(frozen=True)
-class Results:
-    """By market and model: the modal number of regimes, lasting breaks, and daily chances of a change."""
-
-    regimes: pd.Series
-    lasting: pd.Series
-    changes: dict[tuple[str, str], pd.Series]
+NAMES = {"wti": "WTI", "gold": "gold"}
 
 
-def results(settings: Settings) -> Results:
-    found = regimes.posteriors(settings)
-    return Results(
-        regimes=pd.Series({key: posterior.regime_counts().idxmax() for key, posterior in found.items()}),
-        lasting=pd.Series({key: len(posterior.breaks()) for key, posterior in found.items()}),
-        changes={key: posterior.switch_probability for key, posterior in found.items()},
-    )
+def results(settings: Settings) -> dict[str, Scan]:
+    return {name: scan(luo.sample(name, reading=luo.MATCHING)["rv"], seed=settings.seed) for name in NAMES}
 
 
-def luo_regimes(ours: Results) -> Finding:
-    modes = ours.regimes.rename(NAMES)
-    return Finding("The mode is above one", modes > 1, f"{modes.min()} to {modes.max()} regimes")
+def periods(market: str) -> list[tuple[str, str]]:
+    """The first and last months of the periods that the paper names for either model, each once."""
+    named = load_published("luo_breaks").query("market == @market")
+    return sorted(set(zip(named["start"], named["end"], strict=True)))
 
 
-def luo_gold_breaks_more(ours: Results) -> Finding:
-    changes = pd.Series({key: daily.sum() for key, daily in ours.changes.items()}).rename(NAMES).unstack(0)
-    counts = (f"{row['gold']:.0f} against {row['WTI']:.0f} ({model})" for model, row in changes.iterrows())
-    lasting = ours.lasting.groupby(level=0).sum()
+def luo_regimes(scans: dict[str, Scan]) -> Finding:
+    p_values = pd.Series({market: each.p_value() for market, each in scans.items()})
     return Finding(
-        "Gold changes regime more often",
-        changes["gold"] > changes["WTI"],
-        ", ".join(counts),
-        remark="The criterion counts every change, however brief. Of lasting breaks, the two models find "
-        f"{lasting['gold']} for gold and {lasting['wti']} for WTI.",
+        "There is a lasting break",
+        (p_values <= LEVEL).rename(NAMES),
+        _listed(p_values, "p = {:.3f}"),
+        remark="The models find several regimes in any series with fat tails. "
+        "Only a large break shows in this test, so finding none does not show that there is none.",
     )
 
 
-def luo_break_dates(ours: Results) -> Finding:
-    periods = load_published("luo_breaks").groupby(["market", "model"])
-    ratios = pd.Series({key: _ratio(daily, periods.get_group(key)) for key, daily in ours.changes.items()})
+def luo_gold_breaks_more(scans: dict[str, Scan]) -> Finding:
+    counts = pd.Series({market: len(each.breaks) for market, each in scans.items()})
+    more = counts["gold"] > counts["wti"]
+    test = f"Gold has {'more' if more else 'no more'} lasting breaks than WTI"
+    remark = "The counts are small, and a break is harder to show in the more persistent series."
+    return Finding(test, pd.Series([more]), _listed(counts, "{}"), remark=remark)
+
+
+def luo_break_dates(scans: dict[str, Scan]) -> Finding:
+    p_values = pd.Series({market: each.p_value(periods(market)) for market, each in scans.items()})
+    named = pd.Series([one for m, each in scans.items() for one in within(each.breaks.index, periods(m))])
     return Finding(
-        "A change is twice as likely in those periods",
-        ratios.rename(NAMES) >= CONCENTRATION,
-        f"{ratios.min():.1f} to {ratios.max():.1f} times as likely",
+        "The named periods hold more lasting change than chance gives",
+        (p_values <= LEVEL).rename(NAMES),
+        _listed(p_values, "p = {:.3f}"),
+        remark=f"They hold {named.sum()} of our {len(named)} lasting breaks. "
+        "The paper chose them from much the same data, which favours the claim.",
     )
 
 
-def _ratio(daily: pd.Series, periods: pd.DataFrame) -> float:
-    named = pd.Series(False, daily.index)
-    for start, end in zip(periods["start"], periods["end"], strict=True):
-        named.loc[start:end] = True
-    return float(daily[named].mean() / daily[~named].mean())
+def _listed(values: pd.Series, form: str) -> str:
+    return ", ".join(f"{form.format(value)} ({NAMES[market]})" for market, value in values.items())
 
 
 JUDGES = (luo_regimes, luo_gold_breaks_more, luo_break_dates)

@@ -39,8 +39,14 @@ def full_chain(settings: Settings) -> Chain:
     return settings.choose(quick=shortened, standard=PAPER_CHAIN, paper=PAPER_CHAIN)
 
 
+def long_chain(settings: Settings) -> Chain:
+    """Four times the paper's draws. The number of regimes takes about 200 sweeps to forget its past."""
+    long = Chain(burn=5000, draws=40_000)
+    return settings.choose(quick=full_chain(settings), standard=long, paper=long)
+
+
 def posteriors(
-    settings: Settings, *, predictor_set: str = "M5", **sample: Any
+    settings: Settings, *, predictor_set: str = "M5", chain: Chain | None = None, **sample: Any
 ) -> dict[tuple[str, str], Posterior]:
     """The one-day models on the whole sample, by market and model name; `sample` goes to `luo.sample`."""
     chains = settings.choose(quick=2, standard=3, paper=8)
@@ -48,7 +54,7 @@ def posteriors(
     for market in luo.MARKETS:
         daily = luo.sample(market, **sample)
         for variant, switching in SWITCHING.items():
-            model = IhmHar(luo.predictors(predictor_set, market), switching, full_chain(settings))
+            model = IhmHar(luo.predictors(predictor_set, market), switching, chain or full_chain(settings))
             keys.append((market, f"{variant}-{predictor_set}"))
             tasks += [(daily, model, 1, settings.seed, number) for number in range(chains)]
     done = settings.runner.map(sample_chain, tasks, label="regimes")
