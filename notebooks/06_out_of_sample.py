@@ -23,7 +23,7 @@ REAL, LEAKY = "real-time", "overlapping"
 NAMES = {"mae": "MAE", "mape": "MAPE", "rmse": "RMSE", "theil": "Theil", "mse": "MSE", "qlike": "QLIKE"}
 NAMES |= {"mz_r2": "R²", "half_mse": "Half MSE", "half_p_stat": "P, with half MSE", "log_score": "Log score"}
 NAMES |= {"statistic": "DM", "paper": "Paper", luo.MATCHING: "Matching", luo.AS_WRITTEN: "As written"}
-NAMES |= {REAL: "Real time", LEAKY: "Overlapping", "trading days": "Trading days", **luo.MARKETS}
+NAMES |= {REAL: "Real time", LEAKY: "Overlap", "trading days": "Trading days", **luo.MARKETS}
 sample = {"reading": luo.MATCHING, "end": end}
 m1_scores = overlap.protocol_scores(settings, **sample)
 m1 = m1_scores.set_index(["protocol", "horizon", "model", "market"]).sort_index()
@@ -83,7 +83,8 @@ lines = {
     "Last week's mean": rv.rolling(5).mean(),
     "Last quarter's mean": rv.rolling(66).mean(),
 }
-pd.DataFrame(lines).loc["2016"].plot(xlabel="Origin", ylabel="Variance (percent squared)")
+lines = pd.DataFrame(lines).loc["2016"]
+lines.plot(xlabel="Origin", ylabel="Variance (percent squared)")
 
 # %% [markdown]
 # The eye cannot say. We need a **loss** for each error, and its mean over all origins. The papers use four:
@@ -112,13 +113,15 @@ def losses(y, f):
 
 rng = np.random.default_rng(0)
 variance = rng.lognormal(sigma=0.5, size=100_000)
-proxy = variance * rng.lognormal(-(0.5**2) / 2, 0.5, size=100_000)  # the noise has a mean of one
-shares = np.arange(50, 131, 2) / 100
-curves = pd.DataFrame([pd.DataFrame(losses(proxy, share * variance)).mean() for share in shares], shares)
-print("The share with the lowest loss:", curves.idxmin().to_dict())
-(curves / curves.loc[1]).plot(
-    xlabel="Forecast / true variance", ylabel="Loss / the truth's loss", ylim=(0.7, 1.3)
-)
+noise = rng.lognormal(-(0.5**2) / 2, 0.5, size=100_000)  # mean one
+curves = {}
+for share in np.arange(50, 131, 2) / 100:
+    each_day = losses(variance * noise, share * variance)
+    curves[share] = pd.DataFrame(each_day).mean()
+curves = pd.DataFrame(curves).T / curves[1]
+print("Best share:", curves.idxmin().to_dict())
+ax = curves.plot(xlabel="Forecast / true variance", ylim=(0.7, 1.3))
+ax.set_ylabel("Loss, relative to the true forecast")
 
 # %% tags=["prose"]
 expect(list(curves.idxmin() > 0.97) == [False, False, True, True], "only MSE and QLIKE favour the truth")
@@ -183,22 +186,25 @@ figure(fig, "overlap_timeline", caption, alt=alt)
 # %%
 def walk(rv, h, gap, rows):
     y = rv.rolling(h).mean().shift(-h).to_numpy()
-    x = np.column_stack([np.ones(len(rv)), *(np.log(rv.rolling(k).mean()) for k in (1, 5, 22))])
+    means = [rv.rolling(days).mean() for days in (1, 5, 22)]
+    x = np.column_stack([np.ones(len(rv)), *np.log(means)])
     made = {}
-    for t in range(749, len(rv) - h):  # the first origin is the 750th day
-        train = slice(t - gap + 1 - rows, t - gap + 1)
+    for t in range(749, len(rv) - h):  # from the 750th day on
+        last = t - gap
+        train = slice(last + 1 - rows, last + 1)
         beta = np.linalg.lstsq(x[train], np.log(y[train]))[0]
-        made[rv.index[t]] = {"f": np.exp(x[t] @ beta), "y": y[t], "last y": y[t - gap]}
-    return pd.DataFrame(made).T
+        made[rv.index[t]] = y[t], np.exp(x[t] @ beta), y[last]
+    return pd.DataFrame(made, index=["y", "f", "last y"]).T
 
 
-# In a window of 750 days, the first 21 have no monthly mean and the last 5 no target.
+# Of 750 days, the first 21 have no monthly mean and the last 5 no target.
 week = walk(rv, h=5, gap=5, rows=750 - 21 - 5)
-package = gv.walk_forward(gold, "har", horizon=5, window=750).set_index("origin")
-week.assign(package=np.exp(package["log_mean"]))[["y", "f", "package"]].tail(3).round(4)
+package = gv.walk_forward(gold, "har", horizon=5, window=750)
+week["package"] = np.exp(package.set_index("origin")["log_mean"])
+week.tail(3).round(4)
 
 # %% tags=["prose"]
-expect(np.allclose(week["f"], np.exp(package["log_mean"][week.index])), "the loop agrees with the package")
+expect(np.allclose(week["f"], week["package"]), "the loop agrees with the package")
 
 # %% [markdown]
 # The exponential of a forecast of $\log y_t$ is about its median, and so too low. The papers appear to use it, and so do our
@@ -231,9 +237,10 @@ shuffled = pd.Series(rng.permutation(rv), rv.index)
 leak = {}
 for name, series in {"Gold": rv, "Shuffled": shuffled}.items():
     for protocol, gap in {"real time": 22, "overlapping": 1}.items():
-        slow, fast = walk(series, 22, gap, rows=700), walk(series, 22, gap, rows=20)
-        entrants = pd.DataFrame({"700 rows": slow["f"], "20 rows": fast["f"], "Last target": slow["last y"]})
-        leak[name, protocol] = entrants.corrwith(slow["y"]) ** 2
+        slow, fast = (walk(series, 22, gap, rows) for rows in (700, 20))
+        tried = {"700 rows": slow["f"], "20 rows": fast["f"]}
+        tried["Last target"] = slow["last y"]
+        leak[name, protocol] = pd.DataFrame(tried).corrwith(slow["y"]) ** 2
 leak = pd.DataFrame(leak).rename_axis("R², 22 days")
 leak.round(2)
 
@@ -268,27 +275,29 @@ d = (har_loss - naive_loss).to_numpy()
 n, L, e = len(d), 10, d - d.mean()
 c = [e[k:] @ e[: n - k] / n for k in range(L + 1)]
 v = c[0] + 2 * sum((1 - k / (L + 1)) * c[k] for k in range(1, L + 1))
+dm = d.mean() / np.sqrt(v / n)
 
 test = gv.diebold_mariano(har_loss, naive_loss, horizon=5)
-print(f"QLIKE: HAR {har_loss.mean():.3f}, last week's mean {naive_loss.mean():.3f}")
-print(f"DM by hand {d.mean() / np.sqrt(v / n):.3f}, package {test.statistic:.3f}, p-value {test.p_value:.3f}")
+print(f"QLIKE: HAR {har_loss.mean():.3f}, naive {naive_loss.mean():.3f}")
+print(f"DM by hand {dm:.3f}, package {test.statistic:.3f}")
+print(f"Two-sided p-value {test.p_value:.3f}")
 
 # %% tags=["prose"]
-expect(np.isclose(d.mean() / np.sqrt(v / n), test.statistic), "the statistic is the package's")
+expect(np.isclose(dm, test.statistic), "the statistic is the package's")
 
 # %% [markdown]
 # A negative statistic favours the first forecast. Why not simply take the model with the lower loss? Let two forecasters be equally good,
 # on 450 simulated days, which is about what Luo et al. have. We count how often the first seems to win.
 
 # %%
-statistics = []
-for _ in range(400):
+chance = np.empty(400)
+for k in range(400):
     y = rng.lognormal(sigma=0.5, size=450)
-    first, second = rng.lognormal(sigma=0.1, size=(2, 450))
-    result = gv.diebold_mariano(losses(y, first)["QLIKE"], losses(y, second)["QLIKE"])
-    statistics.append(result.statistic)
-print(f"Lower loss: {np.mean(np.array(statistics) < 0):.0%} of samples")
-print(f"Significantly lower, one-sided at 5%: {np.mean(np.array(statistics) < -1.645):.0%}")
+    both_forecasts = rng.lognormal(sigma=0.1, size=(2, 450))
+    first, second = losses(y, both_forecasts)["QLIKE"]
+    chance[k] = gv.diebold_mariano(first, second).statistic
+print(f"Lower loss: {np.mean(chance < 0):.0%} of samples")
+print(f"Significant, one-sided at 5%: {np.mean(chance < -1.645):.0%}")
 
 # %% [markdown]
 # That is why our scorecard calls a gain by Luo et al.'s models reproduced only if it is significant.
@@ -304,11 +313,16 @@ print(f"Significantly lower, one-sided at 5%: {np.mean(np.array(statistics) < -1
 # The package does all of this for any models. Here three forecast WTI's variance a week ahead, and the last column is the confidence set's p-value.
 
 # %%
-entrants = {"HAR": gv.Har(), "Yesterday only": gv.Har(gv.cascade(lags=(1,))), "Constant": gv.Har(terms=())}
-made = gv.walk_forward(gv.load("wti").loc["2012":"2016"], entrants, horizon=5, window=750)
-contest = gv.score_table(made, scores=["qlike", "mse", "mz_r2"]).set_index("model")
-contest["p_value"] = gv.model_confidence_set(gv.daily_losses(made), horizon=5, draws=2000)
-contest.round(3)
+oil = gv.load("wti").loc["2012":"2016"]
+entrants = {
+    "HAR": gv.Har(),
+    "Today only": gv.Har(gv.cascade(lags=(1,))),
+    "Constant": gv.Har(terms=()),
+}
+made = gv.walk_forward(oil, entrants, horizon=5, window=750)
+contest = gv.score_table(made, scores=["qlike", "mse", "mz_r2"])
+p_values = gv.model_confidence_set(gv.daily_losses(made), horizon=5)
+contest.join(p_values, on="model").round(3)
 
 # %% [markdown]
 # ## Luo et al.'s Tables 1 and 2
@@ -332,14 +346,16 @@ settings = gv.Settings()
 fig, axes = plt.subplots(2, 3, sharey=True, sharex="col", figsize=(7.5, 7))
 for row, (market, title) in zip(axes, luo.MARKETS.items(), strict=True):
     made = luo_forecasts.grid(market, settings, reading=luo.MATCHING)
-    scores = luo_forecasts.beside_published(gv.score_table(made, scores=["qlike"]), market)
+    scores = gv.score_table(made, scores=["qlike"])
+    scores = luo_forecasts.beside_published(scores, market)
     for ax, (h, rows) in zip(row, scores.groupby("horizon"), strict=True):
-        qlike = rows.pivot(index="model", columns="protocol", values="qlike")
-        qlike /= qlike.loc["HAR-M1", "real-time"]
+        q = rows.pivot(index="model", columns="protocol", values="qlike")
+        q /= q.loc["HAR-M1", "real-time"]
         paper = rows.groupby("model")["published_qlike"].first()
-        ax.plot(qlike["overlapping"], qlike.index, "oC1", label="Overlapping")
-        ax.plot(qlike["real-time"], qlike.index, "oC0", label="Real time")
-        ax.plot(paper / paper["HAR-M1"], paper.index, "Dk", markersize=3, label="Published")
+        paper /= paper["HAR-M1"]
+        ax.plot(q["overlapping"], q.index, "oC1", label="Overlapping")
+        ax.plot(q["real-time"], q.index, "oC0", label="Real time")
+        ax.plot(paper, paper.index, "Dk", ms=3, label="Published")
         ax.set(title=f"{title}, h = {h}")
 ax.invert_yaxis()
 fig.supxlabel("QLIKE (6.3), relative to HAR-M1: lower is better", size=10)
@@ -396,13 +412,15 @@ figure(protocol_figure(m1_scores), "protocols", CAPTION, alt=ALT)
 # *before* a turbulent day, when that day enters it. The overlapping forecast follows at once, still weeks before the event.
 
 # %% alt="The overlapping forecast lies almost on the target. The real-time forecast rises about a month after each rise in the target."
-made = luo_forecasts.grid("gold", settings, sets=("M1",), reading=luo.MATCHING)
-month = made.query("model == 'IHM-HAR-M1' and horizon == 22").dropna(subset="realized")
+made = luo_forecasts.grid("gold", settings, reading=luo.MATCHING)
+month = made.query("model == 'IHM-HAR-M1' and horizon == 22")
 paths = month.pivot(index="origin", columns="protocol", values="forecast")
-plt.plot(month.groupby("origin")["realized"].first(), color="black", linewidth=2, label="Target")
+target = month.groupby("origin")["realized"].first().dropna()
+plt.plot(target, color="black", linewidth=2, label="Target")
 plt.plot(paths["real-time"], label="IHM-HAR, real time")
 plt.plot(paths["overlapping"], label="IHM-HAR, overlapping")
-plt.gca().set(title="Gold, the next 22 days", xlabel="Origin", ylabel="Variance (percent squared)")
+plt.title("Gold, the next 22 days")
+plt.ylabel("Variance (percent squared)")
 plt.legend()
 
 # %% [markdown]
@@ -442,16 +460,17 @@ variance in independent days. A test that a model passes on noise is no evidence
 # - **Delayed.** Use the overlapping forecast $h - 1$ days later, when all that it was trained on is known.
 
 # %% alt="The direct forecast stays low while the target soars in early 2016. The iterated forecast follows the target's swings with a lag."
-direct = luo_forecasts.grid("wti", settings, sets=("M1",), reading=luo.MATCHING)
+direct = luo_forecasts.grid("wti", settings, reading=luo.MATCHING)
 iterated = luo_forecasts.iterated("wti", settings, reading=luo.MATCHING)
-month = pd.concat([direct, iterated]).query("protocol == 'real-time' and horizon == 22")
+made = pd.concat([direct, iterated])
+month = made.query("protocol == 'real-time' and horizon == 22")
 paths = month.pivot(index="origin", columns="model", values="forecast")
-plt.plot(month.groupby("origin")["realized"].first(), color="black", linewidth=2, label="Target")
+target = month.groupby("origin")["realized"].first()
+plt.plot(target, color="black", linewidth=2, label="Target")
 plt.plot(paths["IHM-HAR-M1"], "C0", label="IHM-HAR, direct")
 plt.plot(paths["IHM-HAR-M1 iterated"], "C2", label="IHM-HAR, iterated")
-plt.gca().set(
-    title="WTI, the next 22 days, in real time", xlabel="Origin", ylabel="Variance (percent squared)"
-)
+plt.title("WTI, the next 22 days, in real time")
+plt.ylabel("Variance (percent squared)")
 plt.legend()
 
 # %% tags=["hide-input"]
@@ -485,14 +504,15 @@ So regime switching need do no harm, but even its best version has nothing like 
 # The paper as written has plain RV and its jumps, on days that end at 17:00. Here is WTI's one-day HAR under both readings, and then what else changes.
 
 # %%
+paper = gv.load_published("luo_table1").iloc[0]  # HAR-M1, one day
+one_day = {"published": paper[["mz_r2", "mse", "p_stat"]].tolist()}
 for reading in (luo.MATCHING, luo.AS_WRITTEN):
     oil = luo.sample("wti", reading=reading)
-    made = gv.walk_forward(oil, "har", window=2 * len(oil) // 3).dropna(subset="realized")
+    made = gv.walk_forward(oil, "har", window=2 * len(oil) // 3)[:-1]
     y, f = made["realized"], np.exp(made["log_mean"])
     half = np.mean((y - f) ** 2) / 2
-    print(f"{reading:>10}: R² {y.corr(f) ** 2:.4f}, half MSE {half:.2f}, P {1 - half / y.var(ddof=0):.3f}")
-paper = gv.load_published("luo_table1").query("model == 'HAR-M1' and horizon == 1").iloc[0]
-print(f" published: R² {paper['mz_r2']:.4f},      MSE {paper['mse']:.2f}, P {paper['p_stat']:.3f}")
+    one_day[reading] = [y.corr(f) ** 2, half, 1 - half / np.var(y)]
+pd.DataFrame(one_day, ["R²", "MSE, or half of ours", "P"]).round(4)
 
 # %% tags=["hide-input"]
 readings = {each: luo_forecasts.reading_scores(settings, reading=each, end=end) for each in luo.READINGS}
@@ -503,9 +523,11 @@ ROWS = [("HAR-M1", 1, REAL, "mz_r2"), ("HAR-M1", 1, REAL, "half_mse"), ("HAR-M1"
 ROWS += [(model, 1, REAL, "qlike") for model in HAR[1:4]]
 ROWS += [("IHM-HAR-M1", 22, protocol, score) for protocol in (LEAKY, REAL) for score in ("mz_r2", "qlike")]
 shown = pd.DataFrame({row: wide[row[3]].loc[row[:3]] for row in ROWS}).T[list(luo.MARKETS)]
-caption = "Luo et al. under the matching reading and as written. The paper's one figure stands beside both protocols. QLIKE is (6.3). The CSV file has least squares for every predictor set and horizon."
+caption = "Luo et al. under the matching reading and as written. Forecasts are in real time unless marked, and the paper's one figure stands beside both protocols. QLIKE is (6.3). The CSV file has least squares for every predictor set and horizon."
 data = pd.concat(readings, names=["reading"]).reset_index("reading")
-table(labelled(shown, "Model", "Days", "Protocol", "Score"), "luo_readings", caption, data=data)
+names = [f"{model}, h = {h}{', overlapping' * (protocol == LEAKY)}" for model, h, protocol, _ in ROWS]
+narrow = shown.set_axis(pd.MultiIndex.from_arrays([names, [row[3] for row in ROWS]]))
+table(labelled(narrow, "Forecast", "Score"), "luo_readings", caption, data=data)
 
 # %% tags=["prose"]
 plain = wide.xs(REAL, level="protocol").loc[HAR, list(PRINTED.values())].stack([0, 1])
@@ -533,10 +555,11 @@ and {both(near[luo.AS_WRITTEN], "d")} as written. **What still misses** is mainl
 # %% alt="The two Realized GARCH lines end above zero, and the EGARCH and GJR-GARCH lines below."
 from goldvol.studies.abounoori_zabol import design as abounoori_zabol
 
-made = abounoori_zabol.forecasts(abounoori_zabol.sample(), settings, window=500)
+daily = abounoori_zabol.sample()
+made = abounoori_zabol.forecasts(daily, settings, window=500)
 daily_loss = gv.daily_losses(made, loss="qlike_log")
 lead = daily_loss.drop(columns="GARCH").rsub(daily_loss["GARCH"], axis=0)
-lead.cumsum().plot(xlabel="Origin", ylabel="Cumulative QLIKE,\nGARCH's less the model's")
+lead.cumsum().plot(xlabel="Origin", ylabel="QLIKE saved against GARCH")
 
 # %% tags=["hide-input"]
 table3 = abounoori_zabol.table3(settings, window=garch_window)
@@ -560,7 +583,7 @@ caption = """Windows that needed a rule. To drop them would flatter a model, so 
 and where an optimiser fails the last good fit makes the forecast. EGARCH's scores belong to the restricted model."""
 table(labelled(counts, "Calendar", "Model"), "garch_flagged_windows", caption, data=flagged, fold=True)
 
-best = abounoori_zabol.forecasts(abounoori_zabol.sample(), settings, window=garch_window)
+best = abounoori_zabol.forecasts(daily, settings, window=garch_window)
 best = best[best["model"] == "BV-GARCH"].set_index("origin")[["realized", "forecast"]]
 best.columns = ["Scaled RV of the next day", "BV-GARCH forecast"]
 ax = best.plot(logy=True, color=["0.7", "C0"], linewidth=0.9, xlabel="", ylabel="Variance (percent squared)")
@@ -595,7 +618,8 @@ from goldvol.studies.lu_geng import forecasts as lu_geng_forecasts
 daily = lu_geng.sample(index="real_time")
 made = lu_geng_forecasts.rolling_forecasts(daily, settings, window=250)
 made["forecast"] = np.exp(made["log_mean"])
-rmse = lu_geng_forecasts.losses(made).pivot(index="model", columns="horizon", values="rmse")
+scores = lu_geng_forecasts.losses(made)
+rmse = scores.pivot(index="model", columns="horizon", values="rmse")
 rmse.round(2)
 
 # %% tags=["hide-input"]
@@ -623,7 +647,7 @@ HAR-RV-S even loses to zero. When a score is absurd, look at the worst forecast.
 worst = made.loc[made["forecast"].idxmax()]
 stocks = daily["S"].loc[: worst["origin"]]
 seen = stocks.iloc[-250 : -worst["horizon"]].max()
-print(f"{worst['model']} on {worst['origin']:%Y-%m-%d}, {worst['horizon']} days ahead")
+print(worst["model"], worst["origin"].date(), "h =", worst["horizon"])
 print(f"Forecast {worst['forecast']:,.0f}, outcome {worst['realized']:.1f}")
 print(f"S that day {stocks.iloc[-1]:.0f}, largest S in training {seen:.0f}")
 
@@ -649,7 +673,7 @@ expect("-S" in worst["model"] and stocks.iloc[-1] > 3 * seen, "S left the range 
 say(f"""
 **A note on computing.** In the `{profile}` profile the days between refits are 1 for Luo et al.'s direct M1 models, {luo_forecasts.refit_interval(settings)} for their others, and
 {abounoori_zabol.refit_interval(settings)} for the GARCH models; an interval above 1 blunts the overlap. Except in the `paper` profile, each IHM fit continues the chain of the fit before, and
-[chapter 5 measures what that costs](#short_chains). Each placebo process has {placebo["series"].max()} simulated series.
+is short ([chapter 5](05_ihm.ipynb)). Each placebo process has {placebo["series"].max()} simulated series.
 """)
 
 # %% [markdown]

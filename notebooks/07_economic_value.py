@@ -86,7 +86,7 @@ far more on the forecast of the mean return than on any forecast of the variance
 # [chapter 6](06_out_of_sample.ipynb), and the mean of the last 66 days.
 
 # %% tags=["prose"]
-say(luo.reading_note())
+say(f"{luo.reading_note()} It matches their forecast losses but not, as we shall see, their returns.")
 
 # %% alt="Both positions are short until early 2016 and mostly long afterwards, and reach ten or more times wealth. HAR's is the more jagged."
 import matplotlib.pyplot as plt
@@ -98,15 +98,15 @@ import goldvol as gv
 from goldvol.studies.luo import design as luo
 
 gold = luo.sample("gold", reading=luo.MATCHING)
-made = gv.walk_forward(gold, "har", window=luo.window(gold)).set_index("origin").iloc[:-1]
-f = pd.DataFrame({"HAR": np.exp(made["log_mean"])})
+made = gv.walk_forward(gold, "har", window=luo.window(gold))[:-1]
+f = pd.DataFrame({"HAR": np.exp(made.set_index("origin")["log_mean"])})
 f["66-day mean"] = gold["rv"].rolling(66).mean()
 
 gamma = 1
 simple = np.exp(gold["ret"] / 100) - 1
 m = simple.rolling(256).mean()
 w = (1e4 / f).mul(m[f.index] / gamma, axis=0)  # f is in percent squared
-w.plot(title="Position in gold", xlabel="Origin", ylabel="Multiple of wealth")
+w.plot(title="Position in gold", ylabel="Multiple of wealth")
 
 # %% [markdown]
 # These are large bets. A mean return of 0.05% a day and a daily standard deviation of 1% already call for five times one's wealth.
@@ -122,8 +122,8 @@ w.plot(title="Position in gold", xlabel="Origin", ylabel="Multiple of wealth")
 # %% alt="Both strategies lose more than the investor's whole wealth over the period, along almost the same path."
 risk_free = 1.5  # percent a year
 R = risk_free / 100 / 252 + w.mul(simple.shift(-1)[f.index], axis=0)
-print("Mean return, percent a year:", (100 * 252 * R.mean()).round(1).to_dict())
-R.cumsum().plot(title="Cumulative profit in gold", xlabel="Origin", ylabel="Multiple of wealth")
+print("Percent a year:", (100 * 252 * R.mean()).round(1).to_dict())
+R.cumsum().plot(title="Cumulative profit", ylabel="Multiple of wealth")
 
 # %% [markdown]
 # ## The fee
@@ -158,12 +158,14 @@ def utility(R):
 
 def fee(R, Rb):
     best = 1 / gamma
-    return np.sqrt((best - Rb.mean()) ** 2 + np.var(Rb) - np.var(R)) - (best - R.mean())
+    square = (best - Rb.mean()) ** 2 + np.var(Rb) - np.var(R)
+    return np.sqrt(square) - (best - R.mean())
 
 
 ours, benchmark = R["HAR"].to_numpy(), R["66-day mean"].to_numpy()
-root = brentq(lambda delta: utility(ours - delta) - utility(benchmark), -0.1, 0.1)
-result = gv.backtest(gold["ret"], f, investor=gv.Investor(risk_aversion=gamma, risk_free=risk_free))
+root = brentq(lambda d: utility(ours - d) - utility(benchmark), -0.1, 0.1)
+investor = gv.Investor(risk_aversion=gamma, risk_free=risk_free)
+result = gv.backtest(gold["ret"], f, investor=investor)
 
 print(f"Root finder {100 * 252 * root:.3f}% a year")
 print(f"Formula     {100 * 252 * fee(ours, benchmark):.3f}% a year")
@@ -181,7 +183,8 @@ expect(np.allclose([root, fee(ours, benchmark)], result.fees("66-day mean")["HAR
 rng, n, draws = np.random.default_rng(0), len(ours), []
 for _ in range(1000):
     lengths = rng.geometric(1 / 16, size=n // 4)
-    days = np.concatenate([rng.integers(n) + np.arange(length) for length in lengths])[:n] % n
+    blocks = [rng.integers(n) + np.arange(length) for length in lengths]
+    days = np.concatenate(blocks)[:n] % n  # a block may wrap around
     draws.append(100 * 252 * fee(ours[days], benchmark[days]))
 print("95% interval by hand:", np.percentile(draws, [2.5, 97.5]).round(1))
 result.fee_intervals({"HAR": "66-day mean"}).round(1)
@@ -217,23 +220,24 @@ result.performance().T.round(2)
 
 # %%
 def daily_har(daily):
-    made = gv.walk_forward(daily, "har", window=luo.window(daily)).set_index("origin")
-    f = pd.DataFrame({"HAR": np.exp(made["log_mean"])})
-    run = gv.backtest(daily["ret"], f, investor=gv.Investor(risk_free=risk_free))
-    outcome = run.performance().loc["HAR", ["mean_return", "sharpe", "leverage"]]
-    outcome["variance / forecast"] = daily["ret"].shift(-1)[f.index].var() / f["HAR"].mean()
-    return outcome
+    made = gv.walk_forward(daily, "har", window=luo.window(daily))
+    f = np.exp(made.set_index("origin")["log_mean"])
+    run = gv.backtest(daily["ret"], f.to_frame("HAR"), investor=investor)
+    outcome = run.performance()[["mean_return", "sharpe", "leverage"]]
+    variance = daily["ret"].shift(-1)[f.index].var()
+    return outcome.assign(variance_to_forecast=variance / f.mean()).iloc[0]
 
 
 wti = luo.sample("wti", reading=luo.AS_WRITTEN)
+lossy = luo.sample("wti", reading=luo.AS_WRITTEN, carry_returns=False)
 rolls = gv.load("wti_rolls")["ret"].reindex(wti.index, fill_value=0)
 versions = {
     "Plain RV": wti,
-    "Holidays' returns lost": luo.sample("wti", reading=luo.AS_WRITTEN, carry_returns=False),
+    "Holidays' returns lost": lossy,
     "Rolls left in": wti.assign(ret=wti["ret"] + rolls),
     "MedRV": luo.sample("wti", reading=luo.MATCHING),
 }
-versions = pd.DataFrame({name: daily_har(daily) for name, daily in versions.items()}).T
+versions = pd.DataFrame(map(daily_har, versions.values()), list(versions))
 versions.round(2)
 
 # %% tags=["prose"]
@@ -263,8 +267,9 @@ from goldvol.studies.luo import economic_value
 settings = gv.Settings()
 panels = economic_value.panels(settings, reading=luo.MATCHING)
 tables = economic_value.economic_tables(settings, panels)
-week = tables.query("market == 'gold' and protocol == 'real-time' and horizon == 5 and gamma == 1")
-week.set_index("model")[["ret", "published_ret", "ev1", "published_ev1"]].head(6).round(2)
+week = tables.query("market == 'gold' and horizon == 5 and gamma == 1")
+week = week[week["protocol"] == "real-time"].set_index("model")
+week[["ret", "published_ret", "ev1", "published_ev1"]].head(6).round(2)
 
 # %% [markdown]
 # Those are the first rows for gold, a week ahead. Here is a digest of both markets, and then the tables in full.
@@ -316,7 +321,8 @@ rows = {}
 for market in luo.MARKETS:
     for h in luo.HORIZONS:
         run = panels[market, "real-time", h].invest(risk_aversion=1)
-        rows[market, h] = run.fee_intervals({"IHM-HAR-M1": "HAR-M1"}, draws=1000).iloc[0]
+        interval = run.fee_intervals({"IHM-HAR-M1": "HAR-M1"}, draws=1000)
+        rows[market, h] = interval.iloc[0]
 pd.DataFrame(rows).T.rename_axis(["market", "days"]).round(1)
 
 # %% tags=["hide-input"]
@@ -376,7 +382,7 @@ yardsticks = f[["HAR"]].assign(
     constant=gold["rv"].iloc[: luo.window(gold)].mean(),
     foresight=gold["rv"].shift(-1),
 )
-run = gv.backtest(gold["ret"], yardsticks, investor=gv.Investor(risk_free=risk_free))
+run = gv.backtest(gold["ret"], yardsticks, investor=investor)
 run.fees({"HAR": "constant", "foresight": "HAR"}).round(1).to_frame()
 
 # %% tags=["hide-input"]
@@ -389,11 +395,12 @@ caption = (
 table(labelled(shown, "Market", "Horizon"), "fee_yardsticks", caption, digits=0)
 
 # %% tags=["prose"]
-foresight = of(tested, "Perfect")
+foresight, constant = of(tested, "Perfect"), of(tested, "HAR-M1")
 expect(foresight["above"].mean() <= 0.5, "the test has little power")
 say(f"""
 Even perfect foresight is hard to tell from HAR-M1: its interval lies above zero in {foresight["above"].sum() or "none"} of the {len(foresight)} cases.
-That shows how little this sample can say about two imperfect forecasts.
+That shows how little this sample can say about two imperfect forecasts. Against the constant, HAR-M1 wins significantly in {constant["above"].sum()} cases
+and loses significantly in {constant["below"].sum()}. But the constant comes from other years, so the two do not bet the same amounts.
 """)
 
 # %% [markdown]
@@ -406,7 +413,8 @@ rivals = f.assign(**{"Twice HAR": 2 * f["HAR"]})
 run = gv.backtest(gold["ret"], rivals)
 size = run.weights.abs().mean()
 equal = gv.backtest(gold["ret"], rivals * size / size["HAR"])
-pd.DataFrame({"position": size, "fee": run.fees("HAR"), "fee at equal size": equal.fees("HAR")}).round(1)
+fees = {"fee": run.fees("HAR"), "fee at equal size": equal.fees("HAR")}
+pd.DataFrame({"position": size} | fees).round(1)
 
 # %% tags=["hide-input"]
 resized = {key: economic_value.equally_sized(case) for key, case in cases.items() if REAL in key}
@@ -432,11 +440,13 @@ The number of IHMC's intervals below zero goes from {ihmc["below"].sum()} to {(o
 # Our charge is an illustration and not an estimate. It covers the opening trade and each rebalancing, but not the monthly roll.
 
 # %%
-rules = {"Paper's": {}, "Costs": {"cost": 2}, "Cap": {"cap": 1}, "Cap and costs": {"cap": 1, "cost": 2}}
-outcomes = {}
+rules = {"Paper's": {}, "Costs": {"cost": 2}, "Cap": {"cap": 1}}
+rules["Cap and costs"] = {"cap": 1, "cost": 2}
+columns, outcomes = ["leverage", "turnover", "mean_return", "worst"], {}
 for name, rule in rules.items():
-    run = gv.backtest(gold["ret"], f, investor=gv.Investor(risk_free=risk_free, **rule))
-    outcomes[name] = run.performance().loc["HAR", ["leverage", "turnover", "mean_return", "worst"]]
+    restricted = gv.Investor(risk_free=risk_free, **rule)
+    run = gv.backtest(gold["ret"], f, investor=restricted)
+    outcomes[name] = run.performance().loc["HAR", columns]
     outcomes[name]["fee"] = run.fees("66-day mean")["HAR"]
 print(f"A cap of 1 binds on {(w['HAR'].abs() > 1).mean():.0%} of days")
 pd.DataFrame(outcomes).T.round(1)
