@@ -10,6 +10,7 @@ from goldvol.files.keywords import keywords_for
 from goldvol.files.reading import limits
 from goldvol.files.reading.daily_table import PREVIOUS, read_daily_table
 from goldvol.files.reading.hints import Hints
+from goldvol.files.reading.names import some
 from goldvol.files.reading.rows import Reading
 from goldvol.files.reading.summary import Summary, combine, warn_of_doubts
 from goldvol.files.reading.unpack import Inputs, as_inputs, name_of
@@ -103,6 +104,8 @@ def _one_row_a_day(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if filled.empty:
         raise InputError(f"{frame.index[0][1]}: neither this row nor any other has a value.")
     days = filled.index.get_level_values("date")
+    if "rv" in frame and len(empty := frame.index.unique("date").difference(days).strftime("%Y-%m-%d")):
+        reading.doubts["empty"].append(f"The rows of {some(empty)} have no values. Such days are left out.")
     distinct = filled[~filled.set_axis(days).reset_index(allow_duplicates=True).duplicated().to_numpy()]
     reading.dropped["duplicate"] += len(filled) - len(distinct)
     table = distinct.droplevel("place")

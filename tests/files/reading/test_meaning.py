@@ -276,3 +276,8 @@ def test_one_side_alone_and_a_clock_of_twelve_hours_are_warned_of(save):
     )
     with pytest.warns(DataWarning, match="AM and PM"):
         read_prices(save(table), tz="UTC")
+
+
+def test_days_with_nothing_but_an_empty_rv_are_named(save):
+    with pytest.warns(DataWarning, match="2024-03-19 have no values"):
+        assert len(read_daily(save("date,rv\n2024-03-18,1.5\n2024-03-19,\n2024-03-20,2\n")).table) == 2

@@ -79,7 +79,8 @@ def stata_text(stream: IO[bytes], columns: int) -> Iterator[str]:
     """The text of a Stata file."""
     with pd.read_stata(stream, chunksize=BATCH_CELLS // max(1, columns)) as reader:
         for number in count():
-            with warnings.catch_warnings(action="ignore"):  # about labels that some values lack
+            # As objects, the rows share a long text. The warnings are about labels that some values lack.
+            with warnings.catch_warnings(action="ignore"), pd.option_context("future.infer_string", False):
                 frame = next(reader, None)
             if frame is None:
                 return
