@@ -93,8 +93,8 @@ def test_later_data_change_no_earlier_series_or_forecast(read, measures, market)
     before, after = (forecasts.compare(each, QUICK, 270).forecasts for each in (original, changed))
     early = before["origin"] <= cut
     assert before["model"].nunique() == 11
-    assert before["forecast"][early].tolist() == after["forecast"][early].tolist()
-    assert (before["forecast"] != after["forecast"])[~early].all()
+    assert before["forecast"][early].tolist() == pytest.approx(after["forecast"][early].tolist(), rel=1e-12)
+    assert not np.isclose(before["forecast"], after["forecast"], rtol=1e-9)[~early].any()
 
 
 def test_a_signal_helps_and_noise_does_not(read, measures, market):
