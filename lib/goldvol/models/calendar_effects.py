@@ -56,9 +56,9 @@ class CalendarEffects:
             raise InputError("Calendar effects need daily data; most days of every weekday are absent.")
         x = _marks(dates[inner][whole], releases)
         if releases is None:
-            return cls(np.linalg.lstsq(x, excess)[0], shut)
+            return cls(np.linalg.lstsq(x, excess)[0].astype(float), shut)
         prior = np.where(np.arange(x.shape[1]) < len(KINDS), PRIOR_DAYS_OF_KINDS, PRIOR_DAYS)
-        return cls(np.linalg.solve(x.T @ x + np.diag(prior), excess @ x).astype(float), shut, releases)
+        return cls(np.linalg.solve(x.T @ x + np.diag(prior), excess @ x), shut, releases)
 
     @property
     def params(self) -> pd.Series:

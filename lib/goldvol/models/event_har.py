@@ -50,7 +50,7 @@ class EventHar:
     --------
     >>> import goldvol
     >>> gold = goldvol.load("gold").loc[:"2019"]
-    >>> effects = EventHar().fit(gold).params
+    >>> effects = goldvol.EventHar().fit(gold).params
     >>> bool(effects["fomc"] > effects["cpi"] > 0)
     True
     """
