@@ -20,6 +20,7 @@ parts:
       - file: 07_economic_value
       - file: 08_robustness
       - file: 09_race
+      - file: 10_since
   - caption: The replication
     chapters:
       - file: a_published_numbers

@@ -22,6 +22,8 @@ from goldvol.page.protocol_figure import ALT, CAPTION, protocol_figure
 from goldvol.page.style import COLOURS, PALETTE
 from goldvol.studies.abounoori_zabol import design as abounoori_zabol
 from goldvol.studies.common.findings import NOT_REPRODUCED, VERDICTS
+from goldvol.studies.later import design as later
+from goldvol.studies.later import scores as later_scores
 from goldvol.studies.lu_geng import design as lu_geng
 from goldvol.studies.luo import design as luo
 from goldvol.studies.luo.overlap import protocol_scores
@@ -51,19 +53,18 @@ figure(fig, "volatility", caption, alt=alt)
 # The model to beat is **HAR**, a plain regression of coming variance on that of the last day, week and month.
 
 # %% tags=["prose"]
-month = scores.query("market == 'gold' and horizon == 22").set_index(["model", "protocol"])
-switching, plain_har = month.loc["IHM-HAR-M1", "mz_r2"], month.loc[("HAR-M1", "real-time"), "mz_r2"]
-printed = month.loc[("IHM-HAR-M1", "real-time"), "published_mz_r2"]
+month = scores.query("horizon == 22").set_index(["market", "model", "protocol"])
+r2, printed = month["mz_r2"], month.at[("wti", "IHM-HAR-M1", "real-time"), "published_mz_r2"]
+overlapping, direct = r2["wti", "IHM-HAR-M1", "overlapping"], r2["wti", "IHM-HAR-M1", "real-time"]
+iterated, plain_har = r2["wti", "IHM-HAR-M1 iterated", "real-time"], r2["wti", "HAR-M1", "real-time"]
 expect(verdict["luo_ihm_month"] == NOT_REPRODUCED, "regime switching does not help a month ahead")
-expect(
-    switching["overlapping"] > 0.8 and switching["real-time"] < 0.2,
-    "the monthly gain needs overlapping targets",
-)
+expect(overlapping > 0.8 and direct < iterated < 0.65, "the monthly gain needs overlapping targets")
 say(f"""
-**We find the large gain from regime switching only when training sees the future.** A month ahead,
-[Luo et al. (2022)](cite:luo2022) explain {printed:.0%} of the variation in gold's variance. We get {switching["overlapping"]:.0%} if the
-model trains on targets that overlap the one being forecast. In real time we get {switching["real-time"]:.0%}, and a plain regression
-gets {plain_har:.0%} ([chapter 6](06_out_of_sample.ipynb)).
+**The large gain from regime switching appears only when training sees the future.** [Luo et al. (2022)](cite:luo2022) let HAR switch among
+*regimes*, each with its own coefficients, and explain {printed:.0%} of the variation in oil's variance a month ahead. We get {overlapping:.0%} if the model is
+trained on months that overlap the one being forecast. With only what was known at the time, the same forecast gets {direct:.0%}. The model's strongest
+version, which runs its one-day forecast forward, gets {iterated:.0%} to HAR's {plain_har:.0%}, and its forecast errors are not significantly smaller.
+Gold shows no gain either ([chapter 6](06_out_of_sample.ipynb)).
 """)
 
 fit, published_fit = (
@@ -72,28 +73,36 @@ fit, published_fit = (
 )
 expect(verdict["lg_s_explains_most"] == NOT_REPRODUCED, "the S&P 500 does not give the published fit")
 say(f"""
-**Stock-market variance adds little to gold's own past.** In [Lu and Geng](cite:lugeng) it lifts the one-day adjusted $R^2$ from
-{published_fit["HAR-RV"]:.2f} to {published_fit["HAR-RV-S"]:.2f}. We go from {fit["HAR-RV"]:.3f} to {fit["HAR-RV-S"]:.3f}. The published
-coefficients have the pattern of an identity ([chapter 3](03_har.ipynb)).
+**Stock-market variance adds little to gold's own past.** In [Lu and Geng (2021)](cite:lugeng) it lifts the share of gold's variation that HAR explains from
+{published_fit["HAR-RV"]:.0%} to {published_fit["HAR-RV-S"]:.0%}. We go from {fit["HAR-RV"]:.1%} to {fit["HAR-RV-S"]:.1%} ([chapter 3](03_har.ipynb)). A regression with no stock data in it gives
+many of the published numbers ([appendix](a_published_numbers.ipynb)).
 """)
 
 qlike = abounoori_zabol.table3(settings).query("calendar == 'trading days'").set_index("model")["qlike"]
 expect(set(qlike.nsmallest(2).index) == {"RV-GARCH", "BV-GARCH"}, "Realized GARCH has the lowest QLIKE")
 say("""
-**Realized GARCH has the lowest forecast loss of five GARCH models**, as [Abounoori and Zabol](cite:abounoorizabol) say, provided
-that days are trading days. [Chapter 6](06_out_of_sample.ipynb) asks how much of that lead could be chance. Its lead in fit depends on
-the sample ([chapter 4](04_realized_garch.ipynb)).
+**Five-minute prices improve GARCH, but not surely.** GARCH forecasts variance from daily returns alone, and Realized GARCH adds the variance
+measured within the day. It has the lowest forecast loss of five such models, as [Abounoori and Zabol (2020)](cite:abounoorizabol) say, provided that days are
+trading days. The lead could be chance (chapters [4](04_realized_garch.ipynb), [6](06_out_of_sample.ipynb) and [8](08_robustness.ipynb)).
 """)
 
 held_out = race_scores.headline(settings)
-gain = {
-    market: f"{abs(value):.1%} {'below' if value > 0 else 'above'}"
-    for market, value in held_out["gain"].items()
-}
-expect(not held_out["met"].any(), "our own model misses its goal in both markets")
+expect(not held_out["met"].any(), "our first model misses its goal in both markets")
+since = later_scores.headline(settings).query("horizon == 1").set_index("market")
+gold, wti = (
+    f"{row.gain:.0%} (95% interval {row.low:.0%} to {row.high:.0%})"
+    for row in since.loc[["gold", "wti"]].itertuples()
+)
+expect(
+    since.at["gold", "low"] > later.HOPE and since.at["wti", "low"] < 0,
+    "gold's gain is clear and oil's is not",
+)
+expect((since["gain"] < later.GOAL).all(), "neither market reaches the goal")
 say(f"""
-**Our own extension missed its goal.** We hoped for a one-day QLIKE {race.HOPED_GAIN:.0%} below that of the papers' best model. On years
-that we had held out, it came {gain["gold"]} for gold and {gain["wti"]} for WTI ([chapter 9](09_race.ipynb)).
+**New information beats a cleverer model.** Our own refinements of HAR missed their goal of a loss {race.HOPED_GAIN:.0%} below that of the papers' best model
+([chapter 9](09_race.ipynb)). We then gave HAR two things that a market knows in advance: the dates of economic news, and the prices of options.
+On years that no paper saw, its one-day loss is below that model's by {gold} for gold. For oil the gain is {wti},
+which could be chance. Our goal, fixed beforehand, was {later.GOAL:.0%} ([chapter 10](10_since.ipynb)).
 """)
 figure(protocol_figure(scores), "headline", CAPTION, alt=ALT)
 

@@ -22,6 +22,7 @@ CHANGES = {
     "07_economic_value": ("end", "2016-12-30"),
     "08_robustness": ("end", "2019-12-31"),
     "09_race": ("window", "750"),
+    "10_since": ("seed", "1"),
     "a_published_numbers": ("tolerance", "0.0005"),
 }
 QUICKEST = "03_har"
