@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from matplotlib.image import imread
 
 pytestmark = pytest.mark.book
 
@@ -12,6 +13,8 @@ ROOT = Path(__file__).parents[2]
 README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
 # In percentage points, a little more than the spread between seeds. Another machine may draw other chains.
 FIT_NOISE, GAIN_NOISE = 2.5, 0.3
+# The share of pixels that other chains may move.
+PIXEL_NOISE = 0.01
 
 
 def stated(sentence):
@@ -25,12 +28,30 @@ def result(name, *keys):
     return pd.read_csv(ROOT / "_build" / "results" / f"{name}.csv", index_col=list(keys))
 
 
-def test_the_month_ahead_fit_of_gold():
-    scores = result("luo_table2", "protocol", "model").query("horizon == 22")
-    overlapping, plain = scores.loc["overlapping", "IHM-HAR-M1"], scores.loc["real-time", "HAR-M1"]
-    assert stated("explain #% of gold's") == [round(100 * overlapping["published_mz_r2"])]
-    assert stated("We get #% when") == pytest.approx([100 * overlapping["mz_r2"]], abs=FIT_NOISE)
-    assert stated("plain HAR, which gets #%") == [round(100 * plain["mz_r2"])]
+def test_the_month_ahead_fit_of_oil():
+    scores = result("protocols", "protocol", "model").query("market == 'wti' and horizon == 22")
+    r2, printed = 100 * scores["mz_r2"], scores.at[("overlapping", "IHM-HAR-M1"), "published_mz_r2"]
+    assert stated("explain #% of oil's") == [round(100 * printed)]
+    assert stated("We get #% when") == pytest.approx([r2["overlapping", "IHM-HAR-M1"]], abs=FIT_NOISE)
+    real_time = r2["real-time"][["IHM-HAR-M1", "IHM-HAR-M1 iterated"]].tolist()
+    assert stated("it gets #%, or #% if iterated") == pytest.approx(real_time, abs=FIT_NOISE)
+    assert stated("plain HAR gets #%") == [round(r2["real-time", "HAR-M1"])]
+
+
+def test_the_later_years():
+    gain = (100 * result("later_headline", "horizon", "market").loc[1, ["gain", "low", "high"]]).round()
+    gold = stated("loss is #% below that model's for gold (95% interval #% to #%)")
+    assert gold == gain.loc["gold"].tolist()
+    assert stated("and #% below for WTI, which could be chance") == [gain.at["wti", "gain"]]
+    assert gain.at["wti", "low"] < 0
+
+
+def test_the_picture_is_the_opening_pages():
+    shipped, built = (
+        imread(ROOT / path) for path in ("book/protocols.png", "_build/html/_images/headline.png")
+    )
+    assert shipped.shape == built.shape
+    assert (abs(shipped - built).max(axis=2) > 0.5).mean() < PIXEL_NOISE
 
 
 def test_what_the_stock_market_adds():
