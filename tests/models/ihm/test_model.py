@@ -172,3 +172,10 @@ def test_ordinary_inputs_give_the_same_forecast(same):
     assert fit.forecast().variance == SHORT.fit(DAILY[:400], 5).forecast(DAILY[:400]).variance
     assert fit.forecast(same).variance == SHORT.fit(DAILY[:400], 5).forecast(DAILY).variance
     assert len(fit.summary().estimates) == 9 and fit.plot().axes
+
+
+def test_the_seed_fixes_every_bit_wherever_the_arrays_lie():
+    fits = [SHORT.fit(DAILY, 5) for _ in range(12)]
+    for fit in fits:
+        for ours, first in zip(fit.draws, fits[0].draws, strict=True):
+            np.testing.assert_array_equal(ours, first)

@@ -28,11 +28,13 @@ LOWEST_LOG_RATIO = -20
 # The filter rescales its probabilities to the sum HIGH only when their sum has fallen below LOW.
 LOW, HIGH = 1e10, 1e30
 
+OPTIONS: Any = {"error_model": "numpy", "no_cfunc_wrapper": True}
 # Operations may fuse but not be reordered: a reordered sum would depend on the width of the vectors.
-OPTIONS: Any = {"error_model": "numpy", "fastmath": {"contract", "nnan", "nsz"}, "no_cfunc_wrapper": True}
-compiled = njit(cache=True, **OPTIONS)
-# A step is compiled only into the sweep that calls it. Called from Python, it runs as Python.
-step = register_jitable(**OPTIONS)
+FUSED: Any = OPTIONS | {"fastmath": {"contract", "nnan", "nsz"}}
+compiled, kernel = njit(cache=True, **FUSED), register_jitable(**FUSED)
+# A step is compiled only into the sweep that calls it; called from Python, it runs as Python. It fuses
+# nothing, since the compiler's copies of a loop can fuse differently, and memory addresses choose among them.
+step = register_jitable(**OPTIONS, fastmath=False)
 
 
 @step
@@ -101,7 +103,7 @@ def filter_forwards(densities: Floats, weights: Floats, transitions: Floats) -> 
     return _filter(densities, weights, transitions, vectors.zeros(densities, WIDE), WIDE)
 
 
-@step
+@kernel
 def _filter(densities: Floats, weights: Floats, transitions: Floats, zeros: Any, length: int) -> Any:
     real, (size, days) = densities.dtype.type, densities.shape
     padded, words = -(-size // length) * length, -(-size // 64)
@@ -162,7 +164,7 @@ def sample_backwards(rng: Generator, predicted: Floats, filtered: Floats, transi
     return regimes
 
 
-@step
+@kernel
 def fast_exp(x: Any) -> np.float32:
     """exp(x) for x <= 0 in single precision, as a Taylor series times 2^n. Unlike `math.exp`, it vectorises.
 
