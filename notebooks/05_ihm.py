@@ -52,12 +52,16 @@ We find several regimes too. But most of them last for days, not years: they are
 that last, and that are too large for one equation to produce by chance, are rare: we count {len(scans["gold"].breaks)} in gold
 and {len(scans["wti"].breaks)} in WTI. On the way you will write the heart of the model's sampler yourself.
 [Chapter 6](06_out_of_sample.ipynb) scores its forecasts.
-
-## Are all days alike?
-
-Start from the HAR regression of [chapter 3](03_har.ipynb), on the paper's days. It assumes that every day's error comes
-from one normal distribution. {luo.reading_note()}
 """)
+
+# %% [markdown]
+# ## Are all days alike?
+#
+# Start from the HAR regression of [chapter 3](03_har.ipynb), on the paper's days. It assumes that every day's error comes
+# from one normal distribution.
+
+# %% tags=["prose"]
+say(luo.reading_note())
 
 # %% alt="Gold's log RV from 2012 to 2017, with a step up in April 2013, above the errors of a HAR regression. Most errors lie within one of zero, but scattered days reach two or three."
 import matplotlib.pyplot as plt
@@ -81,7 +85,7 @@ plt.show()
 wild_days = (errors > 3 * errors.std()).sum()
 expect(wild_days > 3 * 0.00135 * len(errors), "HAR's errors have a fat upper tail")
 say(f"""
-They do not. The error is more than three standard deviations above zero on {wild_days} days, where a normal
+The errors are not normal. They are more than three standard deviations above zero on {wild_days} days, where a normal
 distribution would give {0.00135 * len(errors):.0f}. Perhaps there are two kinds of day.
 """)
 
@@ -210,7 +214,7 @@ normal distribution.
 #
 # Simulate a series that is calm, then high, then calm again, then erratic: three regimes and three breaks. Let the
 # package's sampler switch all the parameters of (5.1), with room for two regimes and then for three. The table gives the
-# error's standard deviation in the middle of each spell.
+# probability that the middle of each spell is in the same regime as the middle of the first, and the log likelihood given the path.
 
 # %%
 from goldvol.models.ihm.simulation import Spell, simulate_spells
@@ -220,16 +224,24 @@ spells = [Spell(210, *kind) for kind in (calm, high, calm, erratic)]
 simulated = simulate_spells(spells, seed=settings.seed)
 
 middles = simulated.index[105::210]
-sigmas = {"Truth": simulated.loc[middles, "sigma"]}
+rows = {}
 for room in (2, 3):
     model = gv.IhmHar(priors=gv.Priors(room=room), chain=gv.Chain(burn=3000, draws=200))
     posterior = gv.sample_regimes(simulated, model, chains=2, seed=settings.seed)
-    sigmas[f"Room for {room}"] = posterior.coefficients.loc[middles, "sigma"]
-sigmas = pd.DataFrame(sigmas).set_axis(["Calm", "High", "Calm again", "Erratic"])
-sigmas.T.round(2)
+    same = posterior.same_regime.asof(middles[0]).asof(middles[1:])
+    rows[f"Room for {room}"] = [*same, posterior.draws["log_likelihood"].mean()]
+rooms = pd.DataFrame(rows, ["High", "Calm again", "Erratic", "Log likelihood"]).T
+rooms.round(2)
+
+# %% tags=["prose"]
+lost = rooms["Log likelihood"].diff().iloc[-1]
+expect(lost > 10 and rooms["High"].iloc[0] > 0.4 > rooms["High"].iloc[1], "two regimes merge calm and high")
+say(
+    f"With two regimes the calm and the high spells must share an equation, which costs {lost:.0f} in log likelihood."
+)
 
 # %% [markdown]
-# With two regimes, two kinds of spell must share an equation. We could fit two, three and four regimes and choose. But
+# We could fit two, three and four regimes and choose. But
 # the choice would change from window to window, and none of the models would allow that tomorrow may be unlike any day so
 # far. The IHM model has *infinitely many* regimes, and a prior under which any finite sample uses only a few.
 #
@@ -435,7 +447,7 @@ print(f"Tomorrow's variance: {forecast.variance:.3f}")
 # The paper has five sets of predictors. M1 is the HAR cascade of 1, 5 and 22 days. M2 adds jumps, realized skewness and
 # realized kurtosis. M3 adds the market's own speculation and hedge ratios, M4 the other commodity's, and M5 those of
 # the S&P 500. [Chapter 1](01_data.ipynb) defines them. The paper's Figures 1 and 2 use M5, which we fit one day ahead.
-# Our copy of the manuscript lacks the pictures, so we compare ours with its text. This cell takes about half a minute.
+# Our copy of the manuscript lacks the pictures, so we compare ours with its text. This cell takes up to a minute.
 
 # %%
 from goldvol.studies.luo import regimes
@@ -573,7 +585,7 @@ for axis, (market, each) in zip(axes, scans.items(), strict=True):
     axis.plot(each.score[each.breaks.index], "o", color=PALETTE[1], markersize=4)
     axis.axhline(each.critical, color="black", linestyle=":")
     axis.set(title=luo.MARKETS[market], ylabel="Score")
-caption = "Each day's score, and the line that 95% of the copies never reach. Dots are lasting breaks, and grey bands the paper's periods."
+caption = "Each day's score, and the line that 95% of the copies never reach. Dots are lasting breaks; one below the line stands out once a larger one is removed. Grey bands are the paper's periods."
 figure(fig, "ihm_break_scores", caption, alt="Daily scores for WTI and gold. Few reach the critical line.")
 
 rows = {m: (len(s.breaks), s.p_value(), s.p_value(regime_claims.periods(m))) for m, s in scans.items()}
@@ -594,8 +606,8 @@ periods hold more change than chance gives for {" and ".join(named) or "neither 
 data, which favours them.
 
 So gold has more breaks, as the paper says. Hold that lightly, for the models' own peaks rank the markets the other way.
-The test sees only large and sudden changes, and it needs a month's evidence, not a year's. WTI's volatility moves far, but it is so
-persistent that one equation moves as far. We fixed this test on simulated series, after the first criteria had proved unable to tell
+The test sees only large and sudden changes, and a month is all that they need last. WTI's volatility moves far, but it is so
+persistent that its copies change as fast. We fixed this test on simulated series, after the first criteria had proved unable to tell
 true from false, and before we ran it on the markets.
 """)
 
@@ -668,7 +680,7 @@ lowest effective size is {fitted.min():.0f}. The verdicts on breaks use no chain
 
 ### Do the priors matter?
 
-Gold's regimes last for days. Perhaps our prior is not sticky enough? Try one under which they should last for years.
+Gold's regimes last for days. Perhaps our prior is not sticky enough? Try one under which they last for years on average.
 """)
 
 # %%
