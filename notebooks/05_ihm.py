@@ -178,8 +178,10 @@ def sample_backwards(q, P):
 
 densities = norm.pdf(u, scale=sigma[:, None]).astype("float32")
 predicted, filtered = paths.filter_forwards(densities, P[0], P)
-ours = [sample_backwards(q, P) for _ in range(4000)]
-theirs = [paths.sample_backwards(rng, predicted, filtered, P) for _ in range(4000)]
+ours, theirs = [], []
+for _ in range(4000):
+    ours.append(sample_backwards(q, P))
+    theirs.append(paths.sample_backwards(rng, predicted, filtered, P))
 
 wild = {
     "Filtered, by hand": q[:, 1],
@@ -213,7 +215,7 @@ normal distribution.
 # ### Why two is not enough
 #
 # Simulate a series that is calm, then high, then calm again, then erratic: three regimes and three breaks. Let the
-# package's sampler switch all the parameters of (5.1), with room for two regimes and then for three. The table gives the
+# package's sampler switch all the parameters of (5.1), with room for two regimes and then for twenty. The table gives the
 # probability that the middle of each spell is in the same regime as the middle of the first, and the log likelihood given the path.
 
 # %%
@@ -225,7 +227,7 @@ simulated = simulate_spells(spells, seed=settings.seed)
 
 middles = simulated.index[105::210]
 rows = {}
-for room in (2, 3):
+for room in (2, 20):
     model = gv.IhmHar(priors=gv.Priors(room=room), chain=gv.Chain(burn=3000, draws=200))
     posterior = gv.sample_regimes(simulated, model, chains=2, seed=settings.seed)
     same = posterior.same_regime.asof(middles[0]).asof(middles[1:])
@@ -236,9 +238,7 @@ rooms.round(2)
 # %% tags=["prose"]
 lost = rooms["Log likelihood"].diff().iloc[-1]
 expect(lost > 10 and rooms["High"].iloc[0] > 0.4 > rooms["High"].iloc[1], "two regimes merge calm and high")
-say(
-    f"With two regimes the calm and the high spells must share an equation, which costs {lost:.0f} in log likelihood."
-)
+say(f"With two regimes, calm and high spells share one equation. That costs {lost:.0f} in log likelihood.")
 
 # %% [markdown]
 # We could fit two, three and four regimes and choose. But
