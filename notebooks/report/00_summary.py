@@ -100,7 +100,7 @@ table(
 say_skipped(skipped)
 if outlook["flag"].str.contains("outside the calendar").any():
     say(
-        "The calendar of releases does not cover the coming days, so each release counts at its usual rate. Give your own with `--calendar`."
+        "The calendar of releases does not cover the coming days, so each release counts at its usual rate. Give one that does with `--calendar`."
     )
 
 # %% [markdown]

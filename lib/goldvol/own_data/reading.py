@@ -60,14 +60,16 @@ def read_sample(
     beside = beside.rename(columns={name: f"daily_{name}" for name in taken})
     if len(taken):
         accounts[-1]["renamed"] = f"{quoted(taken)}, with the prefix daily_, as the measures use it"
-    doubts += [*sample.doubts, hole_note(sample.measures.index)]
+    doubts += sample.doubts
+    if holes := hole_note(sample.measures.index):
+        doubts.append(f"{holes} Forecasts that reach across are flagged, but still count in the scores.")
     if len(beside) and beside.index.intersection(sample.measures.index).empty:
         doubts.append(
             f"The daily series run from {beside.index[0]:%Y-%m-%d} to {beside.index[-1]:%Y-%m-%d}, and share "
             "no day with the measures."
         )
     files = [{topic: _printable(fact) for topic, fact in each.items()} for each in sample.files + accounts]
-    sample = replace(sample, files=files, doubts=[_printable(doubt) for doubt in doubts if doubt])
+    sample = replace(sample, files=files, doubts=[_printable(doubt) for doubt in doubts])
     return further_series(sample, columns, beside, regressors=regressors, index=index)
 
 

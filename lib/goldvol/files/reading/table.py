@@ -211,10 +211,12 @@ def _header(
     rows = [row for row in above[-5:] if _may_be_header(row, used)]
     if not rows:
         return [], []
-    names = max(
-        reversed(rows),
-        key=lambda row: (any(map(MEASURE.match, row)), len(_field_roles(row)), sum(map(bool, row))),
-    )
+
+    def merit(row: list[str]) -> tuple[bool, int, int]:
+        roles = _field_roles(row)
+        return bool(roles - {"time"}) or any(map(MEASURE.match, row)), len(roles), sum(map(bool, row))
+
+    names = max(reversed(rows), key=merit)
     others = [row for row in above[-5:] if row is not names and len(row) == len(names)]
     names = [each.replace(BREAK_IN_A_CELL, " ") for each in (names[0].lstrip("# "), *names[1:])]
     if len(names) >= used:
