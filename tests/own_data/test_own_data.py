@@ -93,7 +93,7 @@ def test_later_data_change_no_earlier_series_or_forecast(read, measures, market)
     before, after = (forecasts.compare(each, QUICK, 270).forecasts for each in (original, changed))
     early = before["origin"] <= cut
     assert before["model"].nunique() == 11
-    assert before["forecast"][early].tolist() == pytest.approx(after["forecast"][early].tolist(), rel=1e-12)
+    assert before["forecast"][early].tolist() == after["forecast"][early].tolist()
     assert not np.isclose(before["forecast"], after["forecast"], rtol=1e-9)[~early].any()
 
 
