@@ -1,5 +1,8 @@
 # %% [markdown]
 # # One race
+#
+# Which model should you use? The three papers cannot say, because each has its own years, target and loss. Here all their models run on the same days under the same
+# rule, for gold and WTI, beside some simple ideas that none of them tries. You will also learn how to test an idea of your own without fooling yourself.
 
 # %% tags=["parameters"]
 profile = "standard"
@@ -9,19 +12,9 @@ end = "2019-12-31"
 window = 1000
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
 from matplotlib.lines import Line2D
-from scipy import stats
+from pandas import Timestamp
 
-from goldvol.evaluation.comparison import diebold_mariano
-from goldvol.evaluation.losses import daily_losses, plain_forecasts
-from goldvol.evaluation.value_at_risk import coverage
-from goldvol.evaluation.walk_forward import walk_forward
-from goldvol.measures.schedule import MARKS, marks
-from goldvol.models.calendar_effects import CalendarEffects
-from goldvol.models.extended_har import ExtendedHar
 from goldvol.page import begin, expect, figure, say, table
 from goldvol.page.style import COLOURS, PALETTE
 from goldvol.studies.race import design as race
@@ -39,7 +32,7 @@ NAMES = {"gold": "gold", "wti": "WTI"}
 
 
 def date(day):
-    day = pd.Timestamp(day)
+    day = Timestamp(day)
     return f"{day.day} {day:%B %Y}"
 
 
@@ -55,15 +48,39 @@ def gap(gain):
 # %% tags=["prose"]
 first_target = days["gold"].index[days["gold"].index > split][0]
 say(f"""
-The three papers never meet. Each has its own years, target and loss, so their tables cannot tell us which model to use. Here all their models
-run on the same days under the same rule, for gold and WTI. We add some simple models that none of them tries.
-
-On data up to {date(race.SPLIT)} we named one candidate, {CANDIDATE}, and a hope: a one-day QLIKE {HOPED_GAIN:.0%} below that of the best
-of the papers' models, in both markets. From {date(first_target)} to {date(end)}, its loss is {gap(headline["gain"]["gold"])} their best for gold and
-{gap(headline["gain"]["wti"])} it for WTI. **The hope is met {where(headline["met"])}.** The race still tells us what to use, and the chapter ends with that advice.
+**What we find.** On data up to {date(race.SPLIT)} we named one candidate, {CANDIDATE}, and a hope: a one-day QLIKE {HOPED_GAIN:.0%} below that of the best of the papers' models, in both markets. From {date(first_target)} to {date(end)}, its loss is {gap(headline["gain"]["gold"])} their best for gold and {gap(headline["gain"]["wti"])} it for WTI. **The hope is met {where(headline["met"])}.**
 """)
+if course != race.Course():
+    say(
+        "> **These parameters are not the committed design.** Read the tables as an exploration. The code in view keeps the committed dates and window."
+    )
 
 # %% [markdown]
+# Whoever tries many models on the same days will find one that wins by luck. The cure is to cut the sample in two. The *design period* is for trying things.
+# The *hold-out* is scored once, after every choice has been written down.
+
+# %% alt="Volatility of WTI and gold from 2011 to 2019, with the hold-out from May 2017 shaded. Gold peaks in 2011 and 2013, and WTI in 2015 and 2016."
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import goldvol as gv
+from goldvol.studies.race import design as race
+
+gold, wti = race.sample("gold"), race.sample("wti")
+monthly = pd.DataFrame({"WTI": wti["rv"], "Gold": gold["rv"]}).dropna().rolling(22).mean()
+
+fig, ax = plt.subplots(figsize=(7.5, 3))
+ax.plot(np.sqrt(252 * monthly["WTI"]), color="#33475B", label="WTI")
+ax.plot(np.sqrt(252 * monthly["Gold"]), color="#C98A00", label="Gold")
+ax.axvspan(pd.Timestamp(race.SPLIT), pd.Timestamp(race.END), color="0.9", label="Hold-out")
+ax.set(ylabel="Volatility over 22 days (% a year)", ylim=0)
+ax.legend(loc="upper left")
+plt.show()
+
+# %% [markdown]
+# The design period holds gold's crash of 2013 and oil's long slump. The hold-out is calmer. Will an idea that worked in the one work in the other?
+#
 # ## The rules
 #
 # The target $y_t$ is the mean RV of the next $h$ days, for $h$ = 1, 5 and 22. A forecast $f_t$ is charged
@@ -77,25 +94,180 @@ of the papers' models, in both markets. From {date(first_target)} to {date(end)}
 # the plain $\exp(m)$ of the replication tables, which would be too low.
 
 # %% tags=["prose"]
-field = race.groups("gold", days["gold"], settings)
 say(f"""
-- **Days.** Exchange trading days from {date(race.START)} on which every entrant has its inputs. The short sessions of American holidays are left out, as in our replication of Luo et al.
-- **Information.** Each model sees the {window:,} days that end at the origin and nothing later: the real-time rule of [chapter 6](06_out_of_sample.ipynb).
-  Open interest is a day old, because an exchange publishes it the next morning. The sentiment index is the real-time one, with the same lag.
+- **Days.** Exchange trading days from {date(race.START)} on which every entrant has its inputs. The short sessions of American holidays are left out, and their returns with them.
+- **Data.** RV is the sum of squared five-minute returns, on days that end at 17:00 in New York. The replication of Luo et al. uses another reading of their RV, and keeps the holidays' returns. Both came after this design, which stays as it was.
+- **Information.** Each model sees the {window:,} days that end at the origin and nothing later: the real-time rule of [chapter 6](06_out_of_sample.ipynb). Open interest is a day old, because an exchange publishes it the next morning. The sentiment index is the real-time one, with the same lag.
 - **Design period.** We chose the models, the window, the candidate and the criterion on data up to {date(race.SPLIT)}, and committed them to the repository.
 - **Hold-out.** Only then did we score the days to {date(race.END)}. No choice has changed since.
-
-The book as a whole has seen those years. Earlier chapters estimate and score some of the papers' models on gold in them, in the samples of Lu and Geng and of
-Abounoori and Zabol, and [chapter 8](08_robustness.ipynb) does so on other periods too. The calendar patterns that chapters 1 and 4 point out also draw on later gold days.
-No other chapter scores a forecast of WTI in those years, or any of the regressions added here.
 """)
-if course != race.Course():
-    say(
-        "> **These parameters are not the committed design.** Read what follows as an exploration, not as a test."
-    )
 
 # %% [markdown]
-# ## The entrants
+# The book as a whole has seen those years. Earlier chapters estimate and score some of the papers' models on gold in them, in the samples of Lu and Geng and of
+# Abounoori and Zabol, and [chapter 8](08_robustness.ipynb) does so on other periods too. The calendar patterns that chapters 1 and 4 point out also draw on later gold days.
+# No earlier chapter scores a forecast of WTI in those years, or any of the regressions added here.
+#
+# ## Four ideas
+#
+# Write $RV_t^{(k)}$ and $r_t^{(k)}$ for means over the last $k$ days. Each idea starts from the log HAR model of [chapter 3](03_har.ipynb),
+#
+# $$
+# \log y_t = \beta_0 + \beta_d \log RV_t + \beta_w \log RV_t^{(5)} + \beta_m \log RV_t^{(22)} + u_t. \tag{9.2}
+# $$
+#
+# ### Leverage, quarticity and semivariance
+#
+# **Leverage.** Variance often rises more after a fall in price than after a rise. This is Lu and Geng's stated next step. After [Corsi and Renò (2012)](cite:corsi2012)
+# we add the falls over a day, a week and a month, measured in recent standard deviations:
+#
+# $$
+# \sum_{k \in \{1, 5, 22\}} \lambda_k \, \frac{\min\big(r_t^{(k)}, 0\big)}{\sqrt{RV_t^{(22)}}}. \tag{9.3}
+# $$
+#
+# **Quarticity.** When a few large returns make up a day's RV, it is a poor reading of the day's variance. The HARQ model of
+# [Bollerslev et al. (2016)](cite:bollerslev2016) gives such a day less weight. Theirs is in levels. The standard error of $\log RV_t$ is proportional to
+# $\sqrt{RQ_t}/RV_t$, where $RQ_t$ is realized quarticity, so our version in logs adds
+#
+# $$
+# \beta_q \, \frac{\sqrt{RQ_t}}{RV_t} \, \log \frac{RV_t}{RV_t^{(22)}}. \tag{9.4}
+# $$
+#
+# **Semivariance.** After [Patton and Sheppard (2015)](cite:patton2015), the daily term is split into the logs of the parts of $RV_t$ that come from rises and from falls,
+# the columns `rs_up` and `rs_down`.
+#
+# To try an idea, put it in a column and name that column in a `Term`. Here are the first two, for WTI in the design period.
+
+
+# %%
+def with_ideas(daily, rv):
+    month = rv.rolling(22, min_periods=1).mean()
+    ideas = pd.DataFrame({"rv": rv})
+    for k in (1, 5, 22):
+        fall = daily["ret"].rolling(k, min_periods=1).mean().clip(upper=0)
+        ideas[f"fall_{k}"] = fall / np.sqrt(month)
+    ideas["noisy_news"] = np.sqrt(daily["rq"]) / daily["rv"] * np.log(rv / month)
+    return ideas
+
+
+added = [gv.Term(name) for name in ("fall_1", "fall_5", "fall_22", "noisy_news")]
+richer_har = gv.Har((*gv.cascade(), *added))
+
+oil = wti.loc[: race.SPLIT]
+oil_fit = richer_har.fit(with_ideas(oil, oil["rv"]))
+oil_fit.summary()
+
+# %% tags=["prose"]
+expect((oil_fit.params.iloc[-4:] < 0).all(), "WTI's falls and noisy news have negative slopes")
+
+# %% [markdown]
+# A fall is a negative number, so a negative slope means that it raises tomorrow's variance. The negative slope of `noisy_news` pulls a badly measured day back toward the month's level.
+#
+# ### The calendar
+#
+# Some days are known long beforehand to be busy or quiet. Let $d_t$ hold the marks of a date: its weekday, and whether it is a payroll day, the day before or after a holiday,
+# or one of the last ten days of December. A payroll day, when the American employment report is due, is the third Friday after the week that holds the 12th of the month,
+# with a shift at New Year and Independence Day. The dates come from rules, never from which days later turn up in the data.
+#
+# Regress $\log RV_t$, less its mean over the 21 days around it, on $d_t$, and call the coefficients $\delta$.
+
+# %% alt="Horizontal bars for gold and WTI. The longest bar for gold is the rise on payroll days. Both markets are much quieter in late December."
+from goldvol.measures.schedule import MARKS, marks
+
+
+def calendar(daily):
+    d = pd.DataFrame(marks(daily.index.to_numpy()), daily.index, MARKS, dtype=float)
+    log_rv = np.log(daily["rv"])
+    excess = (log_rv - log_rv.rolling(21, center=True).mean()).dropna()
+    delta = np.linalg.lstsq(d.loc[excess.index], excess)[0]
+    return d, pd.Series(delta, MARKS)
+
+
+deltas = pd.DataFrame({"WTI": calendar(oil)[1], "Gold": calendar(gold.loc[: race.SPLIT])[1]})
+weekdays = deltas.loc["Monday":"Friday"]
+effects = 100 * np.expm1(pd.concat([weekdays - weekdays.mean(), deltas.loc["Payroll day":]]))
+
+ax = effects.plot.barh(figsize=(7.5, 3.4), width=0.75, color=["#33475B", "#C98A00"], linewidth=0)
+ax.set(xlabel="Effect on the day's variance (%)")
+ax.invert_yaxis()
+plt.show()
+
+# %% tags=["prose"]
+expect(effects["Gold"].idxmax() == "Payroll day", "payroll days are gold's largest calendar effect")
+expect((effects.iloc[-1] < -10).all(), "late December is quiet in both markets")
+say(f"""
+Weekdays are shown against the average weekday, and the other effects come on top of the weekday's. Gold's variance is {effects["Gold"]["Payroll day"]:.0f}% higher on a payroll day than on another Friday. The last ten days of December have {-effects["Gold"].iloc[-1]:.0f}% less variance for gold and {-effects["WTI"].iloc[-1]:.0f}% less for WTI.
+""")
+
+# %% [markdown]
+# To forecast, give each day a factor $a_t$. Fit (9.2) to $RV_t / a_t$, and multiply its forecast $\tilde f_t$ by the factors of the days ahead:
+#
+# $$
+# a_t = \exp(d_t' \delta), \qquad f_t = \tilde f_t \cdot \frac{1}{h} \sum_{i=1}^{h} a_{t+i}. \tag{9.5}
+# $$
+#
+# This does two jobs. It raises the forecast for a busy day, and it stops a quiet Christmas week from being read as lasting calm.
+#
+# ### Several ideas at once
+#
+# The *combination* is the plain mean of the four models' forecasts. *HAR-CLQ* puts the calendar, leverage and quarticity into one model.
+# Here is its forecast for gold on the last day of the design period, beside the package's: two regressions and one multiplication.
+
+# %%
+from goldvol.models.extended_har import ExtendedHar
+
+past = gold.loc[: race.SPLIT].iloc[-1000:]
+d, delta = calendar(past)
+net = with_ideas(past, past["rv"] / np.exp(d @ delta))
+tomorrow = marks(np.array(["2017-05-17"], dtype="datetime64[D]"))[0]
+by_hand = richer_har.fit(net).forecast(net).variance * np.exp(tomorrow @ delta)
+
+har_clq = ExtendedHar(calendar=True, leverage=True, quarticity=True)
+by_package = har_clq.fit(past).forecast(past).variance
+print(f"by hand {by_hand:.6f}, package {by_package:.6f}")
+
+# %% tags=["prose"]
+expect(np.isclose(by_hand, by_package), "the forecast by hand is the package's")
+
+# %% [markdown]
+# ## Trying them in the design period
+#
+# A significant slope is not yet a better forecast. So walk forward, with your own model in a dictionary beside its benchmark.
+
+# %%
+mine = {"plain": gv.Har(), "leverage and quarticity": richer_har}
+trial = gv.walk_forward(with_ideas(oil, oil["rv"]), mine, window=1000)
+gv.score_table(trial, scores=["qlike", "mse"]).round(4)
+
+# %% [markdown]
+# The four ideas and HAR-CLQ also have names that `walk_forward` knows. Here they all are, in both markets, with the combination. This takes a few seconds.
+
+# %%
+settings = gv.Settings()
+names = ["har", "harq", "har-semivariance", "har-leverage", "har-calendar", "har-clq"]
+
+tried = {}
+for name, daily in {"Gold": gold, "WTI": wti}.items():
+    known = daily.loc[: race.SPLIT]
+    walked = gv.walk_forward(known, names, window=1000, refit_every=5, runner=settings.runner)
+    f = walked.pivot(index="origin", columns="model", values="forecast")[names]
+    f["combination"] = f[names[1:5]].mean(axis=1)
+    ratio = f.rdiv(known["rv"].shift(-1), axis=0).dropna()
+    qlike = (ratio - np.log(ratio) - 1).mean()
+    tried[name] = 100 * (1 - qlike / qlike["har"])
+pd.DataFrame(tried).rename_axis("Fall in QLIKE (%)").round(1)
+
+# %% tags=["prose"]
+say(f"""
+We made {CANDIDATE} the candidate because it was best or close to best at one day in both markets. On the design period's forecasts, which start in {design["gold"]["origin"].min():%B %Y}, its loss is {gap(rehearsal["gold"]["gain"])} that of {rehearsal["gold"]["rival"]} for gold and {gap(rehearsal["wti"]["gain"])} that of {rehearsal["wti"]["rival"]} for WTI. These were the best of the papers' models without regime switching.
+""")
+
+# %% [markdown]
+# But it was the pick of 19 specifications, which mixed the four ideas with three forms of leverage and five sets of calendar marks. We also tried windows of 500 and
+# 1,000 days and an expanding one. A winner picked from many owes part of its lead to luck. That is what the hold-out is for.
+#
+# ## The hold-out
+#
+# ### The entrants
 #
 # Two benchmarks estimate nothing. The *random walk* repeats the mean of the last $h$ days. *EWMA* is a mean of past RV whose weights
 # shrink by 0.94 a day.
@@ -108,171 +280,57 @@ if course != race.Course():
 # We multiply their forecasts by a factor from the estimation window alone,
 #
 # $$
-# c = \frac{1}{n} \sum_{t \in \text{window}} \frac{RV_t}{\sigma_t^2}. \tag{9.2}
+# c = \frac{1}{n} \sum_{t \in \text{window}} \frac{RV_t}{\sigma_t^2}. \tag{9.6}
 # $$
-#
-# ### Four additions to HAR
-#
-# Write $RV_t^{(k)}$ and $r_t^{(k)}$ for means over the last $k$ days. Each addition starts from the log HAR model of [chapter 3](03_har.ipynb),
-#
-# $$
-# \log y_t = \beta_0 + \beta_d \log RV_t + \beta_w \log RV_t^{(5)} + \beta_m \log RV_t^{(22)} + u_t. \tag{9.3}
-# $$
-#
-# **Quarticity.** When a few large returns make up a day's RV, it is a poor reading of the day's variance. The HARQ model of
-# [Bollerslev et al. (2016)](cite:bollerslev2016) gives such a day less weight. Theirs is in levels. The standard error of $\log RV_t$ is proportional to
-# $\sqrt{RQ_t}/RV_t$, where $RQ_t$ is realized quarticity, so our version in logs adds
-#
-# $$
-# \beta_q \, \frac{\sqrt{RQ_t}}{RV_t} \, \log \frac{RV_t}{RV_t^{(22)}}. \tag{9.4}
-# $$
-#
-# **Semivariance.** After [Patton and Sheppard (2015)](cite:patton2015), the daily term is split into the logs of the parts of $RV_t$ that come from rises and from falls.
-#
-# **Leverage.** This is Lu and Geng's stated next step. After [Corsi and Renò (2012)](cite:corsi2012) we add the falls in price over a day, a week and a month.
-# We measure them in recent standard deviations:
-#
-# $$
-# \sum_{k \in \{1, 5, 22\}} \lambda_k \, \frac{\min\big(r_t^{(k)}, 0\big)}{\sqrt{RV_t^{(22)}}}. \tag{9.5}
-# $$
-#
-# **Calendar.** Let $d_t$ hold the marks of a date: its weekday, whether it is a payroll day, the day before or after a holiday, or one of the last ten days of December.
-# Regress $\log RV_t$, less its mean over the 21 days around it, on $d_t$, and call the coefficients $\delta$. Then fit (9.3) to $RV_t / a_t$, and
-# multiply its forecast $\tilde f_t$ by the factors of the days ahead:
-#
-# $$
-# a_t = \exp(d_t' \delta), \qquad f_t = \tilde f_t \cdot \frac{1}{h} \sum_{i=1}^{h} a_{t+i}. \tag{9.6}
-# $$
-#
-# This does two jobs. It raises the forecast for a busy day, and it stops a quiet Christmas week from being read as lasting calm.
-# The dates come from rules, never from which days later turn up in the data. A payroll day, when the American employment report is due, is the
-# third Friday after the week that holds the 12th of the month, with a shift at New Year and Independence Day.
-#
-# There are two ways to use several ideas at once. The *combination* is the plain mean of the four models' forecasts. *HAR-CLQ* puts the
-# calendar, leverage and quarticity into one model.
 
 # %% tags=["hide-input"]
-entrants = pd.DataFrame(
-    [(group.source, ", ".join(group.models), group.refit_every) for group in field],
-    columns=["Source", "Models", "Days between refits"],
-)
+field = race.groups("gold", days["gold"], settings)
+entrants = [(group.source, ", ".join(group.models), group.refit_every) for group in field]
 table(
-    entrants,
+    pd.DataFrame(entrants, columns=["Source", "Models", "Days between refits"]),
     "race_entrants",
-    f"The entrants for gold in the `{profile}` profile, beside the combination. WTI has the same, less the two with the sentiment index.",
+    "The entrants for gold, beside the combination. WTI has the same, less the two with the sentiment index.",
 )
 
 # %% [markdown]
-# Every model forecasts from the latest day at every origin, but the profiles estimate less often. `standard` refits the regressions and the IHM models every
-# 5 days and the GARCH family every 20. It carries short chains from one fit to the next, and runs IHM and IHMC on two predictor sets: M1 at every horizon,
-# and at one day also M3, the best in the design period. `quick` thins further, and runs the GARCH family and M3 alone among the IHM sets, at one day only. `paper` refits everything daily, with all five sets and full-length chains.
-#
-# ## The candidate in a few lines
-#
-# Here is HAR-CLQ's forecast for gold on the last day of the design period: two regressions and one multiplication.
-
-# %%
-past = days["gold"].loc[:split].iloc[-window:]
-d = marks(past.index.to_numpy()).astype(float)
-excess = np.log(past["rv"]) - np.log(past["rv"]).rolling(21, center=True).mean()
-delta = np.linalg.lstsq(d[10:-10], excess.dropna())[0]
-rv = past["rv"] / np.exp(d @ delta)
-
-month = rv.rolling(22).mean()
-x = pd.DataFrame({"const": 1.0}, index=past.index)
-x["noise"] = np.sqrt(past["rq"]) / past["rv"] * np.log(rv / month)
-for k in (1, 5, 22):
-    x[f"rv_{k}"] = np.log(rv.rolling(k).mean())
-    fall = past["ret"].rolling(k).mean().clip(upper=0)
-    x[f"fall_{k}"] = fall / np.sqrt(month)
-x = x.dropna()
-y = np.log(rv[x.index[1:]])
-beta = np.linalg.lstsq(x[:-1], y)[0]
-s2 = np.var(y.to_numpy() - x[:-1].to_numpy() @ beta, ddof=len(beta))
-net = np.exp(x.iloc[-1] @ beta + s2 / 2)
-
-fit = ExtendedHar(calendar=True, leverage=True, quarticity=True).fit(past)
-tomorrow = fit.effects.ahead(past.index, 1)  # the next session's factor
-assert np.allclose(delta, fit.effects.params)
-assert np.isclose(net * tomorrow, fit.forecast(past).variance)
-
-# %% [markdown]
-# ## What the design period showed
-
-# %% tags=["hide-input"]
-effects = pd.DataFrame(
-    {market: CalendarEffects.estimate(days[market].loc[:split]).params for market in MARKETS}
-)
-effects.iloc[:5] -= effects.iloc[:5].mean()
-effects = 100 * np.expm1(effects.loc[[*MARKS[:5], *MARKS[-4:]]])
-fig, ax = plt.subplots(figsize=(7.5, 3.8))
-effects.rename(columns=MARKETS).plot.barh(
-    ax=ax, color=[COLOURS[market] for market in MARKETS], width=0.75, linewidth=0
-)
-ax.invert_yaxis()
-ax.set(xlabel="Effect on the day's variance (%)")
-figure(
-    fig,
-    "calendar_effects",
-    f"Calendar effects up to {date(split)}. Weekdays are relative to the average weekday. The other effects come on top of the weekday's.",
-    alt="Horizontal bars for gold and WTI. Gold's longest bar is the rise on payroll days. Both markets are much quieter in late December.",
-)
-
-# %% tags=["prose"]
-expect(effects["gold"].idxmax() == "Payroll day", "payroll days are gold's largest calendar effect")
-expect((effects.iloc[-1] < -10).all(), "late December is quiet in both markets")
-say(f"""
-The calendar matters. Gold's variance is {effects["gold"]["Payroll day"]:.0f}% higher on a payroll day than on another Friday. The last ten days of December
-have {-effects["gold"].iloc[-1]:.0f}% less variance for gold and {-effects["wti"].iloc[-1]:.0f}% less for WTI.
-
-We made {CANDIDATE} the candidate because it was best or close to best at one day in both markets. On the design period's forecasts, which start in
-{design["gold"]["origin"].min():%B %Y}, its loss is {gap(rehearsal["gold"]["gain"])} that of {rehearsal["gold"]["rival"]} for gold and {gap(rehearsal["wti"]["gain"])} that of
-{rehearsal["wti"]["rival"]} for WTI. These were the best of the papers' models without regime switching.
-""")
-
-# %% [markdown]
-# But it was the pick of 19 specifications, which mixed the four ideas with three forms of leverage and five sets of calendar marks. We also tried windows of 500 and
-# 1,000 days and an expanding one. A winner picked from many owes part of its lead to luck. That is what the hold-out is for.
-#
-# ## The hold-out
+# > **How much is computed.** Every model forecasts from the latest day at every origin, but is estimated only as often as the table says.
+# > The `standard` profile carries short chains from one fit to the next, and runs IHM and IHMC on two predictor sets: M1 at every horizon, and at one day also M3,
+# > the best in the design period. `quick` runs the GARCH family and M3 alone among the IHM sets, at one day only. `paper` refits everything daily, with all five sets
+# > and full-length chains. Adding the models that a profile leaves out could only make the candidate's rival stronger.
 #
 # ### One day ahead
 #
 # The rival is whichever of the papers' models turns out best on the hold-out itself. It is picked with hindsight and the candidate is not, so the comparison leans toward the papers.
+# Here is the test for gold. The forecasts take up to a minute the first time, and then come from the cache.
+
+# %%
+raced = race.hold_out_forecasts("gold", settings, race.Course(), horizons=(1,))
+daily_qlike = gv.daily_losses(raced)
+from_papers = raced.loc[raced["source"].isin(race.PAPERS), "model"].unique()
+rival = daily_qlike[from_papers].mean().idxmin()
+
+test = gv.diebold_mariano(daily_qlike[rival], daily_qlike["HAR-CLQ"])
+gain, error = np.array([test.difference, test.standard_error]) / daily_qlike[rival].mean()
+print(f"HAR-CLQ gains {gain:.1%} ± {1.96 * error:.1%} on {rival}; p = {test.p_value:.2f}")
 
 # %% tags=["hide-input"]
-shown = pd.DataFrame(
-    {
-        "Days": headline["days"],
-        CANDIDATE: headline["candidate_qlike"],
-        "Rival": headline["rival"],
-        "Its loss": headline["rival_qlike"],
-        "Gain (%)": 100 * headline["gain"],
-        "95% interval": [
-            f"{100 * row.low:.1f} to {100 * row.high:.1f}".replace("-", "−") for row in headline.itertuples()
-        ],
-        "p": headline["p_value"],
-    }
-)
+in_percent = (100 * headline[["gain", "low", "high"]]).set_axis(["Gain (%)", "Lower", "Upper"], axis=1)
+titles = {"days": "Days", "candidate_qlike": CANDIDATE, "rival": "Rival", "rival_qlike": "Its loss"}
+shown = headline[list(titles)].rename(columns=titles).join(in_percent).assign(p=headline["p_value"])
 table(
     shown.rename(index=MARKETS).rename_axis("Market"),
     "race_headline",
-    "One-day QLIKE on the hold-out. The interval and the two-sided p-value are from the test of [Diebold and Mariano (1995)](cite:diebold1995).",
-    digits={"Gain (%)": 1, CANDIDATE: 4, "Its loss": 4},
+    "One-day QLIKE on the hold-out. The 95% interval and the two-sided p-value are from the test of [Diebold and Mariano (1995)](cite:diebold1995).",
+    digits={**dict.fromkeys(in_percent, 1), CANDIDATE: 4, "Its loss": 4},
     data=headline,
 )
-losses = {market: daily_losses(made[made["horizon"] == 1]) for market, made in hold_out.items()}
-saved = {market: losses[market][headline["rival"][market]] - losses[market][CANDIDATE] for market in MARKETS}
+losses = {market: gv.daily_losses(made[made["horizon"] == 1]) for market, made in hold_out.items()}
 fig, axes = plt.subplots(1, 2, figsize=(7.5, 3), sharey=True)
-for ax, market in zip(axes, MARKETS, strict=True):
-    ax.plot(saved[market].cumsum(), color=COLOURS[market], label="Saved")
-    ax.plot(
-        HOPED_GAIN * losses[market][headline["rival"][market]].cumsum(),
-        "--",
-        color=COLOURS["muted"],
-        label=f"{HOPED_GAIN:.0%} of the rival's loss",
-    )
-    ax.set(title=f"{MARKETS[market]}, against {headline['rival'][market]}")
+for ax, (market, best) in zip(axes, headline["rival"].items(), strict=True):
+    total = losses[market].cumsum()
+    ax.plot(total[best] - total[CANDIDATE], color=COLOURS[market], label="Saved")
+    ax.plot(HOPED_GAIN * total[best], "--", color=COLOURS["muted"], label="Hoped for")
+    ax.set(title=f"{MARKETS[market]}, against {best}")
 axes[0].set(ylabel="Cumulative QLIKE")
 axes[0].legend()
 figure(
@@ -285,16 +343,27 @@ figure(
 # %% tags=["prose"]
 expect(all(headline["gain"][m] < rehearsal[m]["gain"] for m in MARKETS), "the lead shrinks in both markets")
 say(f"""
-The lead of the design period shrank in both markets. The difference between {CANDIDATE} and its rival is significant at 5% {where(headline["p_value"] < 0.05)}, and the interval
-rules out the hoped-for gain {where(headline["high"] < HOPED_GAIN)}. Adding the IHM models that a profile leaves out could only make the rival stronger.
-The next table shows which ideas lasted.
+The lead of the design period shrank in both markets. The difference between {CANDIDATE} and its rival is significant at 5% {where(headline["p_value"] < 0.05)}, and the interval rules out the hoped-for gain {where(headline["high"] < HOPED_GAIN)}.
 """)
+
+# %% [markdown]
+# ### Which ideas lasted?
+#
+# Set each against plain HAR, which is Luo et al.'s HAR-M1. First for gold, with a test, and then for both markets and both periods.
+
+# %%
+lasted = {}
+for name in [*race.SINGLE_IDEAS, "Combination", "HAR-CLQ"]:
+    test = gv.diebold_mariano(daily_qlike["HAR-M1"], daily_qlike[name])
+    fall = 100 * test.difference / daily_qlike["HAR-M1"].mean()
+    lasted[name] = {"Fall in QLIKE (%)": round(fall, 1), "p": round(test.p_value, 3)}
+pd.DataFrame(lasted).T
 
 # %% tags=["hide-input"]
 COMPARED = [*race.SINGLE_IDEAS, race.COMBINATION, CANDIDATE, "HAR-M2", "HAR-M3"]
 periods = {}
 for market, name in MARKETS.items():
-    periods[name, "Design"] = daily_losses(design[market]).mean()
+    periods[name, "Design"] = gv.daily_losses(design[market]).mean()
     periods[name, "Hold-out"] = losses[market].mean()
 periods = pd.DataFrame(periods)
 ideas = 100 * (1 - periods.loc[COMPARED] / periods.loc["HAR-M1"])
@@ -308,144 +377,99 @@ table(
 
 # %% tags=["prose"]
 def differ(market, one, other):
-    return diebold_mariano(losses[market][one], losses[market][other]).p_value < 0.05
+    return gv.diebold_mariano(losses[market][one], losses[market][other]).p_value < 0.05
 
 
 worth, before = (
     ideas.xs(period, axis=1, level=1).set_axis(list(MARKETS), axis=1) for period in ("Hold-out", "Design")
 )
-expect(
-    worth["gold"]["HAR-Calendar"] > 0 and differ("gold", "HAR-Calendar", "HAR-M1"), "the calendar helps gold"
-)
+for market, model in [("gold", "HAR-Calendar"), ("wti", "HAR-M2"), *((m, race.COMBINATION) for m in MARKETS)]:
+    expect(worth[market][model] > 0 and differ(market, model, "HAR-M1"), f"{model} helps {NAMES[market]}")
 expect((worth["wti"][["HAR-Calendar", "HAR-Leverage"]] < 2).all(), "calendar and leverage fade for WTI")
-expect(worth["wti"]["HAR-M2"] > 0 and differ("wti", "HAR-M2", "HAR-M1"), "M2 helps WTI")
 expect(not any(differ(m, "HAR-M3", "HAR-M2") for m in MARKETS), "the ratios add nothing significant to M2")
-expect(
-    all(worth[m][race.COMBINATION] > 0 and differ(m, race.COMBINATION, "HAR-M1") for m in MARKETS),
-    "the combination beats plain HAR in both markets",
-)
 say(f"""
 - **The calendar lasts for gold.** It took {before["gold"]["HAR-Calendar"]:.1f}% off the loss of plain HAR in the design period, and takes {worth["gold"]["HAR-Calendar"]:.1f}% in the hold-out.
-- **WTI's one-day gains fade.** Leverage was worth {before["wti"]["HAR-Leverage"]:.1f}% and the calendar {before["wti"]["HAR-Calendar"]:.1f}%. Neither is worth 2% afterwards. The design period's forecasts
-  fall in one long slump in oil prices and its aftermath, and may have taught us about that episode more than about oil.
+- **WTI's one-day gains fade.** Leverage was worth {before["wti"]["HAR-Leverage"]:.1f}% and the calendar {before["wti"]["HAR-Calendar"]:.1f}%. Neither is worth 2% afterwards. The design period's forecasts fall in one long slump in oil prices and its aftermath, and may have taught us about that episode more than about oil.
 - **Luo et al.'s jumps, skewness and kurtosis hold up.** M2 takes {worth["wti"]["HAR-M2"]:.1f}% off WTI's loss. With open interest a day old, the trading ratios of M3 add nothing significant in either market.
 - **The combination is modest and steady.** It gains {worth["gold"][race.COMBINATION]:.1f}% for gold and {worth["wti"][race.COMBINATION]:.1f}% for WTI.
-
-The hold-out gains of gold's calendar, of WTI's M2 and of the combination are each significant at 5%. We picked these comparisons after seeing the results, so they are weaker evidence than the headline.
 """)
 
 # %% [markdown]
+# The hold-out gains of gold's calendar, of WTI's M2 and of the combination are each significant at 5%. We picked these comparisons after seeing the results, so they are weaker evidence than the headline.
+#
 # ### The whole field
 #
 # With so many entrants, the lowest loss may be luck. The *model confidence set* of [Hansen et al. (2011)](cite:hansen2011), which
-# [chapter 6](06_out_of_sample.ipynb) explains, keeps every model that the data cannot separate from the best.
+# [chapter 6](06_out_of_sample.ipynb) explains, keeps every model that the data cannot separate from the best. A model is in the 90% set if its p-value is at least 0.10.
+# These are gold's first eight, a day ahead.
+
+# %%
+from goldvol.studies.race.scores import scores
+
+ranking = scores(raced, settings).set_index("model").sort_values("qlike")
+ranking[["source", "qlike", "p_value"]].head(8).round(4)
 
 # %% tags=["hide-input"]
-scores = {market: race_scores.scores(hold_out[market], settings) for market in MARKETS}
-SOURCES = dict(
-    zip([race.BENCHMARKS, *race.PAPERS, race.ADDED], [PALETTE[k] for k in (6, 2, 3, 4, 0)], strict=True)
-)
-WORST = 50
-for market, name in MARKETS.items():
-    rows = scores[market]
+results = {market: scores(hold_out[market], settings) for market in MARKETS}
+SOURCES = {race.BENCHMARKS: PALETTE[6], race.ADDED: PALETTE[0]}
+SOURCES |= zip(race.PAPERS, PALETTE[2:5], strict=True)
+WORST, TITLES = 50, {"qlike": "QLIKE", "p_value": "p", "mse": "MSE", 1: "1 day", 5: "5 days", 22: "22 days"}
+for market, rows in results.items():
     order = rows[rows["horizon"] == 1].sort_values("qlike")["model"].tolist()
     fig, axes = plt.subplots(1, 3, sharex=True, sharey=True, figsize=(7.5, 5.8))
     for ax, (horizon, panel) in zip(axes, rows.groupby("horizon"), strict=True):
         for row in panel.itertuples():
             above, colour = 100 * (row.qlike / panel["qlike"].min() - 1), SOURCES[row.source]
             face = colour if row.p_value >= race_scores.IN_SET else "white"
-            ax.plot(
-                min(above, WORST),
-                order.index(row.model),
-                "o" if above <= WORST else ">",
-                color=colour,
-                markerfacecolor=face,
-                markeredgecolor=colour,
-                markeredgewidth=1.2,
-            )
-        ax.set(
-            title=f"{name}, {horizon} day{'s' * (horizon > 1)}",
-            yticks=range(len(order)),
-            yticklabels=order,
-            ylim=(len(order) - 0.4, -0.6),
-        )
+            mark = {"marker": "o" if above <= WORST else ">", "mfc": face, "mec": colour, "mew": 1.2}
+            ax.plot(min(above, WORST), order.index(row.model), **mark)
+        ax.set(title=f"{MARKETS[market]}, {TITLES[horizon]}", ylim=(len(order) - 0.4, -0.6))
+    axes[0].set_yticks(range(len(order)), order)
     axes[1].set(xlabel="QLIKE above the best model's (%)")
-    keys = [
-        Line2D([], [], marker="o", linestyle="", color=colour, label=source)
-        for source, colour in SOURCES.items()
-    ]
+    keys = [Line2D([], [], marker="o", ls="", color=colour, label=name) for name, colour in SOURCES.items()]
     fig.legend(handles=keys, loc="outside lower center", ncols=5, handletextpad=0, columnspacing=1)
     figure(
         fig,
         f"race_{market}_field",
-        f"{name} on the hold-out, in order of one-day loss. Filled marks are in the 90% confidence set. Arrowheads lie beyond {WORST}%. A missing mark is a model that this profile leaves out.",
+        f"{MARKETS[market]} on the hold-out, in order of one-day loss. Filled marks are in the 90% confidence set. Arrowheads lie beyond {WORST}%. A missing mark is a model that was not run at that horizon.",
         alt=f"Three dot plots, one for each horizon, of each model's loss for {NAMES[market]} relative to the best, coloured by the paper that it comes from.",
     )
-    wide = (
-        rows.pivot(index="model", columns="horizon", values=["qlike", "p_value", "mse"])
-        .swaplevel(axis=1)[list(race.HORIZONS)]
-        .loc[order]
-    )
+    wide = rows.pivot(index="model", columns="horizon", values=["qlike", "p_value", "mse"]).swaplevel(axis=1)
     table(
-        wide.rename(
-            columns={"qlike": "QLIKE", "p_value": "p", "mse": "MSE", 1: "1 day", 5: "5 days", 22: "22 days"}
-        ).rename_axis("Model"),
+        wide[list(race.HORIZONS)].loc[order].rename(columns=TITLES).rename_axis("Model"),
         f"race_{market}",
-        f"{name} on the hold-out. The p-value is that of the confidence set by QLIKE.",
+        f"{MARKETS[market]} on the hold-out. The p-value is that of the confidence set by QLIKE.",
         digits={"p": 2, "QLIKE": 4},
         data=rows.reset_index(drop=True),
         fold=True,
     )
 
 # %% tags=["prose"]
-everything = pd.concat(scores, names=["market"]).set_index(["horizon", "model"], append=True).droplevel(1)
-qlike = everything["qlike"].sort_index()
-in_set = (everything["p_value"] >= race_scores.IN_SET).groupby(["market", "horizon"]).agg(["sum", "size"])
-count = in_set["sum"].astype(str) + " of " + in_set["size"].astype(str)
-garch = {
-    m: qlike[m, 1][scores[m].query("horizon == 1 and source == @race.ABOUNOORI_ZABOL")["model"]]
-    for m in MARKETS
-}
-behind = {m: 1 - garch[m].min() / qlike[m, 1, "HAR-M1"] for m in MARKETS}
+everything = pd.concat(results, names=["market"]).set_index(["horizon", "model"], append=True).droplevel(1)
+qlike, kept = everything["qlike"].sort_index(), everything["p_value"] >= race_scores.IN_SET
+count = kept.groupby(["market", "horizon"]).agg(lambda each: f"{each.sum()} of {len(each)}")
+garch = everything.query("horizon == 1 and source == @race.ABOUNOORI_ZABOL").groupby("market")["qlike"].min()
+behind = 1 - garch / qlike[:, 1, "HAR-M1"]
 longer = {(m, h): race_scores.against_the_papers(hold_out[m], h) for m in MARKETS for h in race.HORIZONS[1:]}
-further = {key: result["gain"] for key, result in longer.items()}
-expect(
-    min(result["p_value"] for result in longer.values()) > 0.05,
-    "no difference at a longer horizon is significant",
-)
+further = {key: gap(result["gain"]) for key, result in longer.items()}
+calm = days["gold"]["rv"][first_target:].mean() / days["gold"]["rv"][:split].iloc[-window:].mean()
+sentiment = max(abs(qlike["gold", 1, f"{m}-I"] / qlike["gold", 1, m] - 1) for m in ("HAR-RV", "HAR-CJ"))
+expect(all(each["p_value"] > 0.05 for each in longer.values()), "no longer horizon differs significantly")
 expect(qlike["wti", 22, "HAR-Leverage"] < 0.9 * qlike["wti", 22, "HAR-M1"], "leverage helps WTI at 22 days")
-calm = days["gold"]["rv"][first_target:].mean() / past["rv"].mean()
-sentiment = max(
-    abs(qlike["gold", 1, f"{name}-I"] / qlike["gold", 1, name] - 1) for name in ("HAR-RV", "HAR-CJ")
-)
-expect(
-    (in_set["sum"] > in_set["size"] * 2 / 3).xs(22, level="horizon").all(), "most models stay in at 22 days"
-)
-expect(
-    (everything["p_value"].xs((22, "HAR-M1"), level=["horizon", "model"]) >= race_scores.IN_SET).all(),
-    "plain HAR is in the set at 22 days",
-)
-expect(max(behind.values()) < 0 and calm < 0.7, "the GARCH family trails plain HAR, and gold was calm")
+expect(kept[:, 22, "HAR-M1"].all(), "plain HAR is in the set at 22 days")
+expect(behind.max() < 0 and calm < 0.7, "the GARCH family trails plain HAR, and gold was calm")
 say(f"""
-At one day the set keeps {count["gold", 1]} models for gold and {count["wti", 1]} for WTI. At 22 days it keeps {count["gold", 22]} and {count["wti", 22]}, plain HAR among them:
-the hold-out holds only {len(losses["gold"]) // 22} separate months. Being in the set is not praise. A model with erratic losses can stay in while a steadier one with a lower mean is removed.
+At one day the set keeps {count["gold", 1]} models for gold and {count["wti", 1]} for WTI. At 22 days it keeps {count["gold", 22]} and {count["wti", 22]}, plain HAR among them: the hold-out holds only {len(losses["gold"]) // 22} separate months. Being in the set is not praise. A model with erratic losses can stay in while a steadier one with a lower mean is removed.
 
-Further ahead, {CANDIDATE}'s loss for WTI is {gap(further["wti", 5])} the papers' best at 5 days and {gap(further["wti", 22])} it at 22, largely through leverage.
-For gold it is {gap(further["gold", 5])} and {gap(further["gold", 22])}. None of these four differences is significant.
+Further ahead, {CANDIDATE}'s loss for WTI is {further["wti", 5]} the papers' best at 5 days and {further["wti", 22]} it at 22, largely through leverage. For gold it is {further["gold", 5]} and {further["gold", 22]}. None of these four differences is significant.
 
-The GARCH family trails. The one-day loss of its best member is {gap(behind["gold"])} that of plain HAR for gold and {gap(behind["wti"])} it for WTI.
-Gold's mean RV in the hold-out was {calm:.0%} of that in the first window, which is hard on a model that reverts to its window's level. These models are also estimated on returns, while HAR is fitted to the
-very target that we score. Lu and Geng's sentiment index changes gold's one-day loss by {sentiment:.1%} at most.
+The GARCH family trails. The one-day loss of its best member is {gap(behind["gold"])} that of plain HAR for gold and {gap(behind["wti"])} it for WTI. Gold's mean RV in the hold-out was {calm:.0%} of that in the first window, which is hard on a model that reverts to its window's level. These models are also estimated on returns, while HAR is fitted to the very target that we score. Lu and Geng's sentiment index changes gold's one-day loss by {sentiment:.1%} at most.
 """)
 if "IHM-HAR-M1" in qlike["gold", 22]:
-    switching, common = (
-        {m: qlike[m, 22, name] / qlike[m, 22, "HAR-M1"] for m in MARKETS}
-        for name in ("IHM-HAR-M1", "IHMC-HAR-M1")
-    )
-    expect(min(switching.values()) > 1.2, "IHM-HAR is far behind least squares at 22 days")
+    switching, common = (qlike[:, 22, f"{m}-HAR-M1"] / qlike[:, 22, "HAR-M1"] for m in ("IHM", "IHMC"))
+    expect(switching.min() > 1.2, "the direct IHM-HAR is far behind least squares at 22 days")
     say(f"""
-    Letting the coefficients switch is costly a month ahead. IHM-HAR-M1 has {switching["gold"]:.1f} times the loss of least squares for gold and {switching["wti"]:.1f} times for WTI.
-    When only the variance switches, the ratios are {common["gold"]:.2f} and {common["wti"]:.2f}.
+    In a direct forecast, letting the coefficients switch is costly a month ahead. IHM-HAR-M1 has {switching["gold"]:.1f} times the loss of least squares for gold and {switching["wti"]:.1f} times for WTI. When only the variance switches, the ratios are {common["gold"]:.2f} and {common["wti"]:.2f}. The iterated forecast is the stronger form of IHM ([chapter 8](08_robustness.ipynb)), and it was not among the committed entrants.
     """)
 
 # %% [markdown]
@@ -467,58 +491,61 @@ if "IHM-HAR-M1" in qlike["gold", 22]:
 # $$
 #
 # [Christoffersen (1998)](cite:christoffersen1998) adds a test that breaches do not follow one another.
+# Here is the 1% value at risk of WTI from plain HAR. The shift keeps each day's quantile to the days before it.
+
+# %%
+from scipy import stats
+
+from goldvol.evaluation.value_at_risk import coverage
+
+har = gv.walk_forward(wti, "har", window=1000, refit_every=5, runner=settings.runner)
+f = har.dropna(subset="realized").set_index("origin")["forecast"]
+next_return = wti["ret"].shift(-1)[f.index]
+z = next_return / np.sqrt(f)
+quantiles = {
+    "normal": stats.norm.ppf(0.01) * np.sqrt((z**2).expanding().mean()),
+    "empirical": z.expanding().quantile(0.01),
+}
+
+tested = {}
+for tail, q in quantiles.items():
+    breached = (z < q.shift()).loc[race.SPLIT :]
+    x, n = breached.sum(), len(breached)
+    lr = 2 * (x * np.log(x / (n * 0.01)) + (n - x) * np.log((n - x) / (n * 0.99)))
+    tested[tail] = [x, 0.01 * n, stats.chi2.sf(lr, 1), coverage(breached, level=0.01).unconditional_p]
+columns = ["Breaches", "Expected", "p by hand", "p by the package"]
+pd.DataFrame.from_dict(tested, orient="index", columns=columns).round(4)
 
 # %% tags=["hide-input"]
-risk = pd.concat(
-    {market: race_scores.risk_coverage(days[market], design[market], hold_out[market]) for market in MARKETS},
-    names=["market"],
-)
-risk = risk.reset_index("market").reset_index(drop=True)
-cells = risk.assign(
-    cell=risk["breaches"].astype(str)
-    + np.where(risk["unconditional_p"] < 0.05, "*", "")
-    + np.where(risk["independence_p"] < 0.05, "†", ""),
-    market=risk["market"].map(MARKETS),
+risks = {market: race_scores.risk_coverage(days[market], design[market], hold_out[market]) for market in days}
+risk = pd.concat(risks, names=["market"]).reset_index("market").reset_index(drop=True)
+stars = np.where(risk["unconditional_p"] < 0.05, "*", "") + np.where(risk["independence_p"] < 0.05, "†", "")
+shown = risk.assign(
+    cell=risk["breaches"].astype(str) + stars,
     level=[f"{row.level:.0%}, expect {row.level * row.days:.1f}" for row in risk.itertuples()],
-    tail=risk["tail"].str.capitalize(),
-)
+).pivot_table("cell", ["market", "model"], ["level", "tail"], aggfunc="first", sort=False)
 table(
-    cells.pivot_table(
-        index=["market", "model"], columns=["level", "tail"], values="cell", aggfunc="first", sort=False
-    ).rename_axis(["Market", "Model"]),
+    shown.rename(index=MARKETS).rename_axis(["Market", "Model"]),
     "race_value_at_risk",
     "Breaches of a long position's one-day value at risk on the hold-out. A star marks a rejection at 5% by Kupiec's test, and a dagger one by the test of independence.",
     data=risk,
 )
 
 # %% tags=["prose"]
-rare = risk[risk["level"] == 0.01]
-normal, empirical = (
-    rare[(rare["market"] == "wti") & (rare["tail"] == tail)] for tail in ("normal", "empirical")
-)
-expect((risk.loc[risk["market"] == "gold", "unconditional_p"] > 0.05).all(), "every model covers gold")
-expect(
-    (normal["unconditional_p"] < 0.05).all() and normal["breaches"].min() > 0.01 * normal["days"].max(),
-    "the normal tail is too thin for WTI",
-)
-expect(
-    empirical["breaches"].sum() < normal["breaches"].sum(), "the empirical tail has fewer breaches for WTI"
-)
-expect(
-    (risk.loc[risk["independence_p"] < 0.05, "repeats"] == 0).all(),
-    "the daggers mark an absence of repeated breaches",
-)
+normal, empirical = (risks["wti"].query(f"level == 0.01 and tail == '{t}'") for t in ("normal", "empirical"))
+expected = 0.01 * normal["days"].max()
+expect((risks["gold"]["unconditional_p"] > 0.05).all(), "every model covers gold")
+expect(normal.eval("unconditional_p < 0.05 and breaches > @expected").all(), "WTI's normal tail is too thin")
+expect(empirical["breaches"].sum() < normal["breaches"].sum(), "WTI's empirical tail has fewer breaches")
+expect(risk.query("independence_p < 0.05")["repeats"].eq(0).all(), "the daggers mark an absence of repeats")
 say(f"""
-For gold every model has an acceptable number of breaches, even the random walk. The daggers do not mark clusters: in those cases no breach ever followed another.
-For WTI the normal tail is too thin at 1% for every model, with {normal["breaches"].min()} to {normal["breaches"].max()} breaches where {0.01 * normal["days"].max():.1f} are expected. The empirical tail brings that to
-between {empirical["breaches"].min()} and {empirical["breaches"].max()}, and Kupiec's test still rejects {(empirical["unconditional_p"] < 0.05).sum()} of the {len(empirical)} models.
-A better variance forecast does not mend a tail, and a count of breaches is too blunt to rank variance models.
+For gold every model has an acceptable number of breaches, even the random walk. The daggers do not mark clusters: in those cases no breach ever followed another. For WTI the normal tail is too thin at 1% for every model, with {normal["breaches"].min()} to {normal["breaches"].max()} breaches where {expected:.1f} are expected. The empirical tail brings that to between {empirical["breaches"].min()} and {empirical["breaches"].max()}, and Kupiec's test still rejects {(empirical["unconditional_p"] < 0.05).sum()} of the {len(empirical)} models. A better variance forecast does not mend a tail, and a count of breaches is too blunt to rank variance models.
 """)
 
 # %% [markdown]
 # ## What to use
 #
-# This advice draws on the hold-out, so it has not itself been tested on new data. It rests on two markets and one broker's quotes.
+# This advice draws on the hold-out, so the hold-out cannot test it. It rests on two markets and one broker's quotes.
 #
 # - **Start with log HAR**, and forecast the mean, $\exp(m + s^2/2)$. If you have intraday prices, it is hard to beat and takes milliseconds.
 # - **For tomorrow's gold variance, add the calendar.** It needs no data but the date. For oil, add Luo et al.'s jumps, skewness and kurtosis.
@@ -528,6 +555,8 @@ A better variance forecast does not mend a tail, and a count of breaches is too 
 # - **Use GARCH** when daily returns are all you have.
 # - **For value at risk, estimate the tail** as well as the variance, and keep counting the breaches.
 # - **Keep a hold-out.** Without ours, this chapter would have reported the design period's lead as a finding.
+#
+# The hope was missed with models that know only past prices and the date. [Chapter 10](10_since.ipynb) tries again, with scheduled releases and option prices, on years that came after all of these.
 #
 # These models are in the command line, for these markets or [your own](reference/own-data.md):
 #
@@ -543,7 +572,7 @@ A better variance forecast does not mend a tail, and a count of breaches is too 
 # %% [markdown] tags=["exercise"]
 # ### Exercise: What the mean is worth
 #
-# Score plain HAR for gold with $\exp(m)$ in the place of $\exp(m + s^2/2)$. Show first that, if $\log y_t$ is normal, the expected
+# Score plain HAR for gold with $\exp(m)$ in the place of $\exp(m + s^2/2)$; `walk_forward` returns $m$ as `log_mean` and $s^2$ as `log_variance`. Show first that, if $\log y_t$ is normal, the expected
 # QLIKE rises by $e^{s^2/2} - s^2/2 - 1$.
 
 # %% [markdown] tags=["solution"]
@@ -551,10 +580,9 @@ A better variance forecast does not mend a tail, and a count of breaches is too 
 # $e^{s^2/2} + m$. At the mean it gives $1 + m + s^2/2$.
 
 # %% tags=["solution"]
-gold = days["gold"].loc[:split]
-made = walk_forward(gold, "har", window=window, refit_every=5)
-mean = daily_losses(made)["har"].mean()
-plain = daily_losses(plain_forecasts(made))["har"].mean()
+made = gv.walk_forward(gold.loc[: race.SPLIT], "har", window=1000, refit_every=5, runner=settings.runner)
+mean = gv.daily_losses(made)["har"].mean()
+plain = gv.daily_losses(made.assign(forecast=np.exp(made["log_mean"])))["har"].mean()
 half = made["log_variance"] / 2
 theory = (np.exp(half) - half - 1).mean()
 say(f"""
@@ -573,9 +601,8 @@ Normal errors would give {theory / mean:+.1%}.
 # convex only where $f < 2y$, so the plain mean can lose on a day that turns out very calm.
 
 # %% tags=["solution"]
-scored = design["wti"].dropna()
-members = scored.pivot(index="origin", columns="model", values="forecast")
-members = members[list(race.SINGLE_IDEAS)]
+scored = walked.dropna(subset="realized")  # WTI's, from the loop over the design period
+members = scored.pivot(index="origin", columns="model", values="forecast")[names[1:5]]
 target = scored.groupby("origin")["realized"].first()
 
 
@@ -591,30 +618,27 @@ say(f"The plain mean loses on {worse.sum()} of {len(worse)} days.")
 # %% [markdown] tags=["exercise"]
 # ### Exercise: How long must a hold-out be?
 #
-# Take the standard error of the loss difference between HAR-CLQ and HAR-M3 in the design period. How many days would a two-sided test at 5% need to
+# Take the standard error of the loss difference between HAR-CLQ and plain HAR for WTI in the design period. How many days would a two-sided test at 5% need to
 # find a true gain of 10% four times in five? And a gain of 3%?
 
 # %% tags=["solution"]
 z = stats.norm.ppf(0.975) + stats.norm.ppf(0.80)
-for market, name in MARKETS.items():
-    daily = daily_losses(design[market])
-    test = diebold_mariano(daily[CANDIDATE], daily["HAR-M3"])
-    spread = test.standard_error * np.sqrt(test.n) / daily["HAR-M3"].mean()
-    large, small = (z * spread / np.array([0.10, 0.03])) ** 2
-    say(f"{name}: {large:,.0f} days for 10%, {small:,.0f} for 3%.")
+each_day = gv.daily_losses(walked)
+test = gv.diebold_mariano(each_day["har-clq"], each_day["har"])
+spread = test.standard_error * np.sqrt(test.n) / each_day["har"].mean()
+large, small = (z * spread / np.array([0.10, 0.03])) ** 2
+say(f"It needs {large:,.0f} days for 10% and {small:,.0f} for 3%. The hold-out has {len(breached)}.")
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise: The power of a coverage test
 #
-# Write (9.8) yourself and check it against `coverage`. A value at risk that claims 1% is in truth breached on 2% of days. How often does Kupiec's test
+# A value at risk that claims 1% is in truth breached on 2% of days. How often does Kupiec's test
 # at 5% notice, in a sample as long as the hold-out?
 
 # %% tags=["solution"]
-n = len(losses["gold"])
+n = len(breached)
 x = np.arange(n + 1)
 ratio = 2 * (stats.binom.logpmf(x, n, x / n) - stats.binom.logpmf(x, n, 0.01))
 p_values = stats.chi2.sf(ratio, 1)
-nine = coverage(np.arange(n) < 9, level=0.01)
-assert np.isclose(p_values[9], nine.unconditional_p)
 power = stats.binom.pmf(x, n, 0.02)[p_values < 0.05].sum()
 say(f"In {n} days it notices with probability {power:.2f}.")

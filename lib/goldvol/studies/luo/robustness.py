@@ -118,7 +118,7 @@ def _regime_forecasts(daily: pd.DataFrame, name: str, design: Row, settings: Set
 
     made = [run(False, refit_every=refit_interval(settings, name))]
     if name == "M1" and (complete or changed <= {"Period", "Reading"}):
-        made.append(run(True, refit_every=refit_interval(settings, ""), protocol=REAL_TIME))
+        made.append(run(True, refit_every=refit_interval(settings), protocol=REAL_TIME))
     return pd.concat(made).query("protocol == @REAL_TIME")
 
 
