@@ -4,7 +4,7 @@
 # A paper reports one path through many choices: which years to use, how often to sample prices, how long a window is. Would its conclusion hold on
 # another path that is just as reasonable? In this chapter you build a tool that answers the question, the *specification curve*. We then turn it on the three papers.
 #
-# **What we find.** No claim is firm in both its sign and its significance. Realized GARCH nearly always forecasts better than its rivals, but significantly so
+# **What we find.** No claim is firm in both its sign and its significance. Realized GARCH usually forecasts better than its rivals, but significantly so
 # less than half the time. Most other gains come and go with the years that are scored. In real time, regime switching at best ties with least squares.
 
 # %% tags=["parameters"]
@@ -51,7 +51,8 @@ plt.show()
 
 # %% [markdown]
 # They leap together once, in March 2020. Is that a lasting link, or one episode? A study that ended with 2019 would have been just as defensible.
-#
+
+# %% [markdown]
 # ## Specification curves
 #
 # A *specification* is one full set of choices. A specification curve, from [Simonsohn et al. (2020)](cite:simonsohn2020),
@@ -90,7 +91,8 @@ forms = {"exp(m)": 0, "exp(m + s²/2)": 0.5}
 def fall_in_loss(made, model, benchmark, h):
     losses = gv.daily_losses(made)
     test = gv.diebold_mariano(losses[benchmark], losses[model], horizon=h)
-    theta, e = 100 * np.array([test.difference, test.standard_error]) / losses[benchmark].mean()
+    scale = 100 / losses[benchmark].mean()
+    theta, e = scale * test.difference, scale * test.standard_error
     return theta, theta - 1.96 * e, theta + 1.96 * e
 
 
@@ -111,9 +113,10 @@ small.head(4).round(1)
 
 # %% alt="Twelve sorted estimates with their intervals, all of which cover zero, above rows of marks for the period, the horizon and the form of the forecast."
 ordered = small.sort_values("effect", ignore_index=True)
+margin = ordered["upper"] - ordered["effect"]
 
 fig, (above, below) = plt.subplots(2, sharex=True, figsize=(7.5, 4))
-above.errorbar(ordered.index, ordered["effect"], ordered["upper"] - ordered["effect"], fmt="o")
+above.errorbar(ordered.index, ordered["effect"], margin, fmt="o")
 above.axhline(0, color="black", linewidth=0.8)
 above.set(ylabel="Fall in QLIKE (%)")
 for choice in choices:
@@ -188,7 +191,7 @@ A rule turns the two shares into a verdict. A claim
 # One-minute prices end with 2019, $S$ starts in 2018, and WTI has no table of UTC days. WTI's years after Luo et al.'s sample are kept for [chapter 9](09_race.ipynb).
 #
 # We fixed the rule and the choices before computing any curve, though we knew the results of the papers' own designs. Three things came later: the matching reading,
-# the curve of iterated forecasts, and daily refits of the GARCH models, which cost Realized GARCH the verdict *survives*.
+# the curve of iterated forecasts, and daily refits of the GARCH models. With a refit every 22 days, Realized GARCH's forecasts had passed the rule; the last exercise shows why that misleads.
 #
 # The next cell computes every curve. It takes a minute or two the first time, and a few seconds after that.
 
@@ -212,7 +215,8 @@ def all_curves(end="2020-09-26", loss="qlike"):
 
 
 curves = all_curves()
-print(f"{len(curves)} claims, {sum(len(curve.table) for curve in curves.values()):,} estimates")
+estimates = sum(len(curve.table) for curve in curves.values())
+print(f"{len(curves)} claims, {estimates:,} estimates")
 
 # %% tags=["hide-input"]
 if (end, loss) != (lu_geng.END, "qlike"):
@@ -227,7 +231,7 @@ figure(
 )
 
 # %% [markdown]
-# The sections below open up these bars. **Each picture shows the three choices with most influence**, less any that has under a quarter of the first one's,
+# The sections below open up these bars. **Each picture shows the three choices with most influence**, less any that has under half of the first one's,
 # and the median effect beside each row. The download under [the last table](#robustness_specifications) has every choice of every specification.
 
 # %% tags=["prose"]
@@ -256,7 +260,8 @@ whole = lu_geng.models()["HAR-RV-S-I"].fit(lu_geng.sample()).regression()
 y, x = whole.model.endog, whole.model.exog
 
 halves = {}
-for name, part in zip(["First half", "Second half"], np.array_split(range(len(y)), 2), strict=True):
+first, second = np.array_split(range(len(y)), 2)
+for name, part in {"First half": first, "Second half": second}.items():
     fit = sm.OLS(y[part], x[part]).fit()
     halves[name] = [fit.rsquared_adj, y[part].std(), fit.resid.std()]
 halves = pd.DataFrame(halves, index=["Adjusted R²", "SD of the target", "SD of the errors"])
@@ -293,12 +298,16 @@ A gap in $R^2$ need not mean that a model has changed. $R^2$ compares the errors
 #
 # The paper finds that $S$ and $I$ raise gold's volatility, and that with both the models explain over 90% of its variation.
 # Here the effect is a slope, with a Newey-West interval, times the regressor's standard deviation. So 0.1 means about 10% more variance.
-# A curve's `table` is a plain data frame, so we can answer the opening question at once.
+# A curve's `table` is a plain data frame, so the median effect in each period answers the opening question.
+
 
 # %%
-slopes = pd.concat({"S": curves["stocks"].table, "I": curves["sentiment"].table}, names=["Median slope"])
-slopes = slopes.query("Period != 'earlier'")
-slopes.pivot_table("effect", "Period", "Median slope", aggfunc="median", sort=False).round(2)
+def medians(names, by):
+    tables = {name: curves[key].table for name, key in names.items()}
+    return pd.DataFrame({name: t.groupby(by)["effect"].median() for name, t in tables.items()})
+
+
+medians({"Slope of S": "stocks", "Slope of I": "sentiment"}, "Period").dropna().round(3)
 
 # %% tags=["hide-input"]
 show(
@@ -342,7 +351,7 @@ additions, jumps = curves["additions"], curves["jumps"]
 day, month = (jumps.where({"Horizon": horizon}).median for horizon in ("day", "month"))
 expect(additions.significant < 10 and month < min(day, -10), "S and I add little, and HAR-CJ fails far ahead")
 say(f"""
-Adding $S$ and $I$ lowers the loss in {count(additions)} specifications, and significantly in {count(additions, "lower > 0")}. With so few days, the data cannot tell a small gain from a small loss.
+Adding $S$ and $I$ lowers the loss in {count(additions)} specifications, and significantly in {(additions.table["lower"] > 0).sum() or "none"}. With so few days, the data cannot tell a small gain from a small loss.
 
 In the paper's Table 5, splitting RV into $C$ and $J$ lowers the losses. Here it helps in only {count(jumps)}. The median effect is {day:.1f}% a day ahead and {month:.0f}% a month ahead. A window of 250 days holds only ten separate months, and HAR-CJ asks them for seven coefficients. What improves the fit can ruin the forecast.
 """)
@@ -362,24 +371,17 @@ show(
     "Two specification curves. The lead in fit changes sign with the period. The gain in forecasts is nearly always positive, and smallest in the later years without 2020.",
 )
 
-# %% [markdown]
-# `where` cuts out a part of a curve. Against which rival is the gain in forecasts significant?
-
-# %%
-forecasts = curves["garch_forecast"]
-by_rival = {name: forecasts.where({"Against": name}) for name in ("GARCH", "EGARCH", "GJR-GARCH")}
-robustness.verdicts(by_rival)[["specifications", "median", "agreeing", "significant"]].round(1)
-
 # %% tags=["prose"]
+forecasts = curves["garch_forecast"]
 full, trimmed = (curves["garch_fit"].where({"Period": p}) for p in ("paper's", "paper's, less 500 days"))
 then, calm = (forecasts.where({"Period": p}).median for p in ("paper's", "later, no 2020"))
 expect(full.agreeing < 10 and trimmed.agreeing > 90, "the first window decides the fit")
-expect(forecasts.agreeing > 80 and forecasts.significant < half, "the sign is firmer than the significance")
+expect(forecasts.agreeing > 66 and forecasts.significant < half, "the sign is firmer than the significance")
 expect(calm < then, "the gain is smaller in 2018 and 2019")
 say(f"""
 **The period decides the fit.** Realized GARCH leads in {count(full)} specifications on the paper's whole sample, and in {count(trimmed)} without its first 500 days. No sampling interval or calendar undoes what [chapter 4](04_realized_garch.ipynb) found.
 
-**The forecasts keep their sign, but not their significance.** Realized GARCH has the lower loss in {count(forecasts)} comparisons, and significantly so in {count(forecasts, "lower > 0")}. The verdict is *{forecasts.verdict}*. The median gain is {then:.1f}% on the paper's dates, and {calm:.1f}% in the later period without 2020. Whether BV is the better measure is less clear: it beats RV in {count(curves["bipower"])}, by a median of {curves["bipower"].median:.1f}%.
+**The forecasts' sign is firmer than their significance.** Realized GARCH has the lower loss in {count(forecasts)} comparisons, and significantly so in {count(forecasts, "lower > 0")}. The verdict is *{forecasts.verdict}*. The median gain is {then:.1f}% on the paper's dates, and {calm:.1f}% in the later period without 2020. Whether BV is the better measure is less clear: it beats RV in {count(curves["bipower"])}, by a median of {curves["bipower"].median:.1f}%.
 """)
 if profile != "quick":
     utc = forecasts.where({"Returns": robustness.UTC_DAYS}).median
@@ -387,6 +389,16 @@ if profile != "quick":
     say(f"""
     The other weak spot is the calendar. On UTC days, whose [short Sundays](#sunday_stubs) disturb the measurement equation, the median gain is {utc:.1f}%.
     """)
+
+# %% [markdown]
+# The rival is a choice too. `where` cuts out a part of a curve, so we can find $A$ and $B$ against each.
+
+# %%
+by_rival = {}
+for rival in ("GARCH", "EGARCH", "GJR-GARCH"):
+    part = curves["garch_forecast"].where({"Against": rival})
+    by_rival[rival] = {"Median gain": part.median, "A": part.agreeing, "B": part.significant}
+pd.DataFrame(by_rival).round(1)
 
 # %% [markdown]
 # ## Luo et al.
@@ -417,11 +429,11 @@ show(
 )
 
 # %% [markdown]
-# The two markets differ, so split by market, and then by period.
+# The two markets differ, so take the median gain by market, and then by period.
 
 # %%
-ratios = pd.concat({"Own ratios": own.table, "Other markets'": cross.table}, names=["Median gain (%)"])
-ratios.pivot_table("effect", ["Market", "Period"], "Median gain (%)", aggfunc="median", sort=False).round(1)
+ratios = {"Own ratios": "own_ratios", "Other markets'": "cross_ratios"}
+medians(ratios, ["Market", "Period"]).round(1)
 
 # %% tags=["prose"]
 wti_own, gold_own, wti_cross = (
@@ -459,17 +471,16 @@ if profile != "quick":
 show(
     ["regimes_far", "regimes_iterated"],
     "curves_luo_regimes",
-    "IHM-HAR against least squares in real time. Mind the two scales. The diamond is WTI's, a week ahead.",
+    "IHM-HAR against least squares in real time. Mind the two scales: the upper one is logarithmic beyond 10%. The diamond is WTI's, a week ahead.",
     "Two specification curves. Direct forecasts nearly all lose, many significantly. Iterated forecasts lie within a few percent of zero, on both sides.",
 )
 
 # %% [markdown]
-# Side by side, on the same scale:
+# Here are their median effects side by side, in percent.
 
 # %%
-ahead = {"Direct": curves["regimes_far"].table, "Iterated": curves["regimes_iterated"].table}
-ahead = pd.concat(ahead, names=["Median effect (%)"])
-ahead.pivot_table("effect", ["Market", "Horizon"], "Median effect (%)", aggfunc="median", sort=False).round(1)
+methods = {"Direct": "regimes_far", "Iterated": "regimes_iterated"}
+medians(methods, ["Market", "Horizon"]).round(1)
 
 # %% tags=["prose"]
 near, far, iterated, fee = (curves[f"regimes_{name}"] for name in ("day", "far", "iterated", "fee"))
@@ -539,7 +550,7 @@ margins.sort_values("Sign changes", kind="stable").head()
 # %% [markdown]
 # The [scorecard](#scorecard) asks whether we reproduce a paper in its own design. These verdicts ask whether the conclusion travels, so the two can differ.
 #
-# - **Realized GARCH probably forecasts better** than models of daily returns alone, but the evidence is a steady sign and not a significant lead. The gain is smaller in 2018 and 2019.
+# - **Realized GARCH probably forecasts better** than models of daily returns alone, but the evidence is a fairly steady sign and not a significant lead. The gain is smaller in 2018 and 2019.
 # - **Change the period first.** It overturns the slopes of $S$ and $I$, the fit of Realized GARCH and the gain from other markets' ratios.
 # - **Ask when each number became known.** A day's lag in open interest takes away part of what the ratios gain.
 # - **Judge a method by its best fair version.** Direct forecasts make regime switching look harmful. Iterated ones show only that it does not help.

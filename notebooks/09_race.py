@@ -79,8 +79,9 @@ ax.legend(loc="upper left")
 plt.show()
 
 # %% [markdown]
-# The design period holds gold's crash of 2013 and oil's long slump. The hold-out is calmer. Will an idea that worked in the one work in the other?
-#
+# The design period holds gold's crash of 2013 and oil's long slump. In the hold-out gold is much calmer. Will an idea that worked in one period work in the other?
+
+# %% [markdown]
 # ## The rules
 #
 # The target $y_t$ is the mean RV of the next $h$ days, for $h$ = 1, 5 and 22. A forecast $f_t$ is charged
@@ -186,7 +187,7 @@ deltas = pd.DataFrame({"WTI": calendar(oil)[1], "Gold": calendar(gold.loc[: race
 weekdays = deltas.loc["Monday":"Friday"]
 effects = 100 * np.expm1(pd.concat([weekdays - weekdays.mean(), deltas.loc["Payroll day":]]))
 
-ax = effects.plot.barh(figsize=(7.5, 3.4), width=0.75, color=["#33475B", "#C98A00"], linewidth=0)
+ax = effects.plot.barh(figsize=(7.5, 3.4), width=0.75, color=["#33475B", "#C98A00"])
 ax.set(xlabel="Effect on the day's variance (%)")
 ax.invert_yaxis()
 plt.show()
@@ -512,7 +513,8 @@ for tail, q in quantiles.items():
     breached = (z < q.shift()).loc[race.SPLIT :]
     x, n = breached.sum(), len(breached)
     lr = 2 * (x * np.log(x / (n * 0.01)) + (n - x) * np.log((n - x) / (n * 0.99)))
-    tested[tail] = [x, 0.01 * n, stats.chi2.sf(lr, 1), coverage(breached, level=0.01).unconditional_p]
+    package = coverage(breached, level=0.01).unconditional_p
+    tested[tail] = [x, 0.01 * n, stats.chi2.sf(lr, 1), package]
 columns = ["Breaches", "Expected", "p by hand", "p by the package"]
 pd.DataFrame.from_dict(tested, orient="index", columns=columns).round(4)
 
@@ -556,7 +558,7 @@ For gold every model has an acceptable number of breaches, even the random walk.
 # - **For value at risk, estimate the tail** as well as the variance, and keep counting the breaches.
 # - **Keep a hold-out.** Without ours, this chapter would have reported the design period's lead as a finding.
 #
-# The hope was missed with models that know only past prices and the date. [Chapter 10](10_since.ipynb) tries again, with scheduled releases and option prices, on years that came after all of these.
+# The hope was missed with a candidate that knows only past prices and the date. [Chapter 10](10_since.ipynb) tries again, with scheduled releases and option prices, on years that came after all of these.
 #
 # These models are in the command line, for these markets or [your own](reference/own-data.md):
 #

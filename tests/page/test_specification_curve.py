@@ -32,7 +32,7 @@ def test_each_estimate_stands_above_its_own_choices():
     colours = [to_hex(colour).upper() for colour in points.get_facecolors()]
     assert colours == [CONTRADICTS, UNDECIDED, SUPPORTS]
     assert above.lines[0].get_xydata().tolist() == [[2, 3]]
-    # The window moves the effect by 12, and the lags by less than a quarter of that.
+    # The window moves the effect by 12, and the lags by less than half of that.
     assert [label.get_text() for label in below.get_yticklabels()] == ["Window: long", "Window: short"]
     assert [text.get_text() for text in below.texts] == ["1.8", "−9.0", "Median"]
     assert [[segment[0, 0] for segment in row.get_segments()] for row in below.collections] == [[1, 2], [0]]

@@ -15,7 +15,7 @@ from goldvol.studies.common.robustness import Curve
 SUPPORTS, UNDECIDED, CONTRADICTS = PALETTE[0], COLOURS["muted"], PALETTE[1]
 SIDES = {"Significant, for": SUPPORTS, "Not significant": UNDECIDED, "Significant, against": CONTRADICTS}
 DIAMOND = {"marker": "D", "color": COLOURS["published"], "markersize": 5, "linestyle": "", "zorder": 4}
-WIDTH, CURVE_HEIGHT, ROW_HEIGHT, BAR_HEIGHT, MARGIN = 7.5, 1.7, 0.17, 0.27, 0.5
+WIDTH, CURVE_HEIGHT, ROW_HEIGHT, BAR_HEIGHT, MARGIN = 7.5, 1.7, 0.17, 0.27, 0.6
 # Beyond this size an axis turns logarithmic, so that a few wild forecasts do not flatten all the others.
 WIDE_RANGE, LINEAR_RANGE = 100, 10
 
@@ -65,14 +65,14 @@ def tallies(curves: Sequence[Curve]) -> Figure:
 def _draw_estimates(ax: Axes, curve: Curve, ordered: pd.DataFrame, stroke: float) -> None:
     colours = list(ordered["colour"])
     ax.vlines("place", "lower", "upper", data=ordered, colors=colours, alpha=0.35, linewidth=stroke)
-    ax.scatter(ordered["place"], ordered["effect"], c=colours, s=10, linewidths=0, zorder=3)
+    ax.scatter(ordered["place"], ordered["effect"], c=colours, s=7 * stroke, linewidths=0, zorder=3)
     ax.plot(*ordered.loc[curve.table.index[0], ["place", "effect"]], **DIAMOND)
     ax.axhline(curve.threshold, color="black", linewidth=0.8)
     if ordered[["effect", "lower", "upper"]].abs().max(axis=None) > WIDE_RANGE:
         ax.set_yscale("symlog", linthresh=LINEAR_RANGE)
         ax.yaxis.set_major_formatter("{x:,.0f}")
         ax.autoscale_view()
-    ax.set(title=f"{curve.title}: {len(ordered)} specifications", xticks=[])
+    ax.set(title=f"\n{curve.title}: {len(ordered)} specifications", xticks=[])
     ax.set_ylabel(curve.measure, fontsize=9)
 
 

@@ -82,10 +82,10 @@ def test_gain_covers_the_true_gain_about_as_often_as_it_should():
 
 def test_influence_compares_only_specifications_that_differ_in_one_choice():
     # b is "q" only where a is "y", so the medians by b would credit it with the effect of a.
-    rows = [("x", "p", None, 0.0), ("y", "p", None, 10.0), ("y", "q", "r", 11.0), ("y", "q", "s", 15.0)]
+    rows = [("x", "p", None, 0.0), ("y", "p", None, 10.0), ("y", "q", "r", 11.0), ("y", "q", "s", 17.0)]
     table = pd.DataFrame(rows, columns=[*"abc", "effect"]).assign(fixed="same", lower=0.0, upper=0.0)
     curve = Curve("", "", "", "", table)
-    assert list(curve.influence().items()) == [("a", 10), ("c", 4), ("b", 1)]
+    assert list(curve.influence().items()) == [("a", 10), ("c", 6), ("b", 1)]
     assert curve.moving_choices() == ["a", "c"]
 
 

@@ -20,7 +20,7 @@ Row = dict[str, Any]
 
 ESTIMATES = ["effect", "lower", "upper"]
 AGREEING_PERCENT, SIGNIFICANT_PERCENT, FAILING_PERCENT = 90, 50, 50
-MOST_SHOWN, LEAST_INFLUENCE = 3, 0.25
+MOST_SHOWN, LEAST_INFLUENCE = 3, 0.5
 RETRANSFORMATIONS = {"exp(m)": 0.0, "exp(m + s²/2)": 0.5}
 HORIZONS = ("day", "week", "month")
 GAIN = "Fall in {loss} (%)"
@@ -86,7 +86,7 @@ class Curve:
         return pd.Series(ranges, dtype=float, name=self.measure).sort_values(ascending=False)
 
     def moving_choices(self) -> list[str]:
-        """The three most influential choices, less any with under a quarter of the first one's influence."""
+        """The three most influential choices, less any with under half of the first one's influence."""
         influence = self.influence()
         return list(influence.index[influence >= LEAST_INFLUENCE * influence.max()][:MOST_SHOWN])
 
