@@ -1,6 +1,7 @@
 """Pictures of specification curves: sorted estimates over the choices that move them, and their tallies."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -14,7 +15,7 @@ from goldvol.studies.common.robustness import Curve
 
 SUPPORTS, UNDECIDED, CONTRADICTS = PALETTE[0], COLOURS["muted"], PALETTE[1]
 SIDES = {"Significant, for": SUPPORTS, "Not significant": UNDECIDED, "Significant, against": CONTRADICTS}
-DIAMOND = {"marker": "D", "color": COLOURS["published"], "markersize": 5, "linestyle": "", "zorder": 4}
+DIAMOND: dict[str, Any] = {"marker": "D", "color": COLOURS["published"], "ms": 5, "ls": "", "zorder": 4}
 WIDTH, CURVE_HEIGHT, ROW_HEIGHT, BAR_HEIGHT, MARGIN = 7.5, 1.7, 0.17, 0.27, 0.6
 # Beyond this size an axis turns logarithmic, so that a few wild forecasts do not flatten all the others.
 WIDE_RANGE, LINEAR_RANGE = 100, 10
