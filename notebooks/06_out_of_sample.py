@@ -411,15 +411,15 @@ figure(protocol_figure(m1_scores), "protocols", CAPTION, alt=ALT)
 # comes close to their numbers, and that nothing we tried in real time does. The forecasts themselves show why. The target jumps 22 days
 # *before* a turbulent day, when that day enters it. The overlapping forecast follows at once, still weeks before the event.
 
-# %% alt="The overlapping forecast lies almost on the target. The real-time forecast rises about a month after each rise in the target."
+# %% alt="The overlapping forecast lies almost on the target. The real-time forecast misses every rise."
 made = luo_forecasts.grid("gold", settings, reading=luo.MATCHING)
 month = made.query("model == 'IHM-HAR-M1' and horizon == 22")
 paths = month.pivot(index="origin", columns="protocol", values="forecast")
 target = month.groupby("origin")["realized"].first().dropna()
 plt.plot(target, color="black", linewidth=2, label="Target")
-plt.plot(paths["real-time"], label="IHM-HAR, real time")
-plt.plot(paths["overlapping"], label="IHM-HAR, overlapping")
-plt.title("Gold, the next 22 days")
+plt.plot(paths.loc[target.index, "real-time"], label="Real time")
+plt.plot(paths.loc[target.index, "overlapping"], label="Overlapping")
+plt.title("IHM-HAR for gold, the next 22 days")
 plt.ylabel("Variance (percent squared)")
 plt.legend()
 
