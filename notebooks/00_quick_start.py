@@ -33,7 +33,10 @@ gold = gv.load("gold").loc["2016":"2019"]
 fit = gv.Har().fit(gold)
 fit.summary()
 
-# %% alt="Gold's realized variance from 2016 to 2019, with the smoother values that HAR fits."
+# %% [markdown]
+# The plot shows volatility, the square root of variance, in percent a day.
+
+# %% alt="Gold's realized volatility from 2016 to 2019, with the smoother values that HAR fits."
 fit.plot()
 
 # %%
@@ -71,8 +74,15 @@ print(*path.read_text().splitlines()[:4], sep="\n")
 
 # %%
 prices = gv.read_prices(path).prices
-daily = gv.realized_measures(prices)
-forecasts = gv.walk_forward(daily, ["har", "ewma", "random-walk"], window=500)
+measured = gv.measure_days(prices)
+print(*measured.doubts(), sep="\n")
+
+# %% [markdown]
+# Read the doubts before you go on. A large, lone step may be a change of futures contract, which is no return. Here the steps are the
+# simulated market's jumps, so they stay.
+
+# %%
+forecasts = gv.walk_forward(measured.daily, ["har", "ewma", "random-walk"], window=500)
 gv.score_table(forecasts).set_index("model")[["qlike", "mse"]].round(3)
 
 # %% [markdown]

@@ -177,7 +177,7 @@ by_hand.round(3)
 # from prices with their times, and gives the same numbers.
 
 # %%
-marks = pd.date_range("2024-01-08 18:05", "2024-01-09 17:00", freq="5min", tz="America/New_York")
+marks = pd.date_range("2024-01-08 18:05", periods=M + 1, freq="5min", tz="America/New_York")
 prices = pd.Series(2000 * np.exp(np.append(0, wild.cumsum()) / 100), marks)
 day = gv.realized_measures(prices).iloc[0]
 pd.DataFrame({"by hand": by_hand["wild"], "package": day[by_hand.index]}).round(3)
@@ -241,12 +241,12 @@ gv.trading_ratios(volume, open_interest).dropna().round(3)
 # %% [markdown]
 # ## The method at work
 #
-# `gv.realized_measures` made the shipped tables from ten years of one-minute quotes. Each row is a day. The square root of
+# `gv.realized_measures` made the shipped tables from ten years of intraday quotes. Each row is a day. The square root of
 # $252\,RV_t$ is the **annualised volatility**, the unit in which traders speak.
 
 # %% alt="The dots from daily returns scatter over two orders of magnitude. The line from realized variance runs through them in slow waves between 5 and 30 percent, with spikes."
 fig, ax = plt.subplots()
-ax.plot(np.sqrt(252 * gold["ret"] ** 2), ".", markersize=2, color="0.7", label="from the day's return")
+ax.plot(np.sqrt(252 * returns**2), ".", markersize=2, color="0.7", label="from one return")
 ax.plot(np.sqrt(252 * gold["rv"]), linewidth=0.6, label="from realized variance")
 ax.set(yscale="log", ylim=(1, 200), title="Gold", ylabel="Volatility (% a year)")
 ax.legend(ncols=2)
@@ -322,7 +322,8 @@ table(
 
 # %% alt="Up to 2018 activity peaks just after 8:30 in winter and summer alike. In four weeks of 2019 the peak and the daily pause come an hour earlier."
 pattern = gv.load("time_of_day").query("market == 'gold'")
-usual = pattern["days"] > 0.5 * pattern.groupby("period")["days"].transform("max")  # not in the daily pause
+# A time of day that few days have lies inside the daily pause.
+usual = pattern["days"] > 0.5 * pattern.groupby("period")["days"].transform("max")
 activity = pattern[usual].pivot(index="minute", columns="period", values="mean_abs_return")
 activity = activity.reindex(range(0, 1440, 5))
 
@@ -331,8 +332,8 @@ top.plot(activity.index / 60, activity[["winter", "summer"]], label=["winter", "
 top.set(title="Gold's mean absolute five-minute return, 2010 to 2018", ylabel="Mean |r| (%)")
 top.legend()
 bottom.plot(activity.index / 60, activity["between"])
-bottom.set(title="2019, while New York is on summer time and London is not", ylabel="Mean |r| (%)")
-bottom.set(xlabel="Hour on the vendor's stamps", xticks=range(0, 25, 2))
+bottom.set(title="2019, while New York is on summer time and London is not")
+bottom.set(xlabel="Hour on the vendor's stamps", ylabel="Mean |r| (%)", xticks=range(0, 25, 2))
 
 # %% tags=["prose"]
 peak = {period: f"{minute // 60}:{minute % 60:02d}" for period, minute in activity.idxmax().items()}
@@ -369,7 +370,7 @@ day for most of each year, and no formula would have complained. Draw this pictu
 from goldvol.studies.luo import design as luo
 
 both = {"every session": wti["ret"], "exchange days": luo.sample("wti")["ret"]}
-pd.DataFrame(both).loc["2014-11-26":"2014-12-01"].round(2)
+pd.DataFrame(both).loc["2014-11-26":"2014-12-01"].round(2).astype(object).fillna("")
 
 # %% [markdown]
 # The vendor does not mark its rolls, so we look for them near each contract's expiry.
@@ -402,7 +403,7 @@ possible = gv.load("wti_possible_rolls").loc[sample]
 taken_out = rolls.loc[sample, "ret"]
 years = len(wti.loc[sample]) / 252
 hidden = (64 - len(taken_out)) * taken_out.abs().mean()
-print(f"error in the return of holding oil: {possible['ret'].sum() / years:.2f} points a year")
+print(f"error in oil's return: {possible['ret'].sum() / years:.2f} points a year")
 print(f"in the pessimistic case: {hidden / years:.2f}")
 possible.round(2)
 
@@ -504,7 +505,7 @@ for calendar in ("gold", "gold_utc"):
     r = gv.load(calendar).loc["2012-04-01":"2018-04-30", "ret"]
     winsorized = r.clip(*r.quantile([0.01, 0.99]))
     kurtosis = stats.kurtosis(winsorized, fisher=False)
-    print(f"{calendar}: {len(r)} days, standard deviation {r.std():.2f}, kurtosis {kurtosis:.2f}")
+    print(f"{calendar}: {len(r)} days, s.d. {r.std():.2f}, kurtosis {kurtosis:.2f}")
 
 # %% tags=["hide-input"]
 labels = {"n": "Days", "p05": "5th percentile", "p95": "95th percentile", "std": "Standard deviation"}
@@ -533,7 +534,7 @@ kurtosis of {kurtosis["UTC days"]:.2f} against {kurtosis["published"]:.2f}. So a
 # ### Luo et al.: Table A1 and Figure A1
 #
 # [Luo et al. (2022)](cite:luo2022) define $RV_t$ by (1.1) and the jump as $\max(RV_t - BV_t, 0)$. Follow them, and the variances are near
-# theirs but the jumps are far too large. The third exercise shows that sampling noise alone would give more than they print.
+# theirs but the jumps are far too large. The fourth exercise shows that sampling noise alone would give more than they print.
 # So their jump must be a smaller thing: for example, the gap between two measures that *both* leave jumps out.
 #
 # We tried about a dozen readings. One gives the table: put MedRV in the place of $RV_t$, here and in the jump, and let days run from
