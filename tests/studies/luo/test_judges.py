@@ -1,6 +1,7 @@
 """Each judge of Luo et al.'s forecasting claims, on simulated markets where the claim is true and false."""
 
 from functools import cache, partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -68,11 +69,10 @@ def ratios(*, slope, lasting=False, seed=0):
 
 
 @cache
-def regimes(*, breaks, seed=0):
-    """IHM and least squares on an autoregression, or on slow swings that `breaks` turn into white noise."""
+def regimes(seed=0):
+    """IHM and least squares on a series whose slow swings break off into white noise."""
     shocks = np.random.default_rng(seed).normal(scale=0.4, size=300)
-    swings = 3 * np.sin(np.linspace(0, 2 * np.pi, 150)) + shocks[:150] / 4
-    log_rv = np.append(swings, shocks[150:]) if breaks else lfilter([1], [1, -0.6], shocks)
+    log_rv = np.append(3 * np.sin(np.linspace(0, 2 * np.pi, 150)) + shocks[:150] / 4, shocks[150:])
     daily = pd.DataFrame({"rv": np.exp(log_rv)}, DAYS[:300])
     named = models("gold", SETTINGS, sets=("M1",), variants=("HAR", "IHM-HAR"))
     stepped = models("gold", SETTINGS, sets=("M1",), variants=("HAR", "IHM-HAR"), iterated=True)
@@ -86,6 +86,24 @@ def regimes(*, breaks, seed=0):
             ]
         )
     )
+
+
+@cache
+def no_regimes(*, extra_noise, seed=0):
+    """Two markets without a break. Each forecast is the truth with a slow error; IHM's has `extra_noise`."""
+    rng, made = np.random.default_rng(seed), {}
+    for market in luo.MARKETS:
+        rv = pd.Series(rng.lognormal(-(0.5**2) / 2, 0.5, len(DAYS)), DAYS.rename("origin"))
+        tables = []
+        for horizon, name, suffix in product(luo.HORIZONS, ("HAR-M1", "IHM-HAR-M1"), ("", " iterated")):
+            scale = 0.03 * (1 + extra_noise * name.startswith("IHM"))
+            forecast = np.exp(lfilter([1], [1, -0.9], rng.normal(scale=scale, size=len(DAYS))))
+            rows = rv.rolling(horizon).mean().shift(-horizon).reset_index(name="realized")
+            tables.append(rows.assign(model=name + suffix, horizon=horizon, forecast=forecast))
+        made[market] = pd.concat(tables).merge(
+            pd.Series(["real-time", "overlapping"], name="protocol"), "cross"
+        )
+    return claims.Results(None, made, None)
 
 
 @cache
@@ -107,7 +125,7 @@ def fees(*, informed, seed=0):
 
 
 RATIOS = partial(ratios, slope=1), partial(ratios, slope=0)
-REGIMES = partial(regimes, breaks=True), partial(regimes, breaks=False)
+REGIMES = regimes, partial(no_regimes, extra_noise=1.5)
 FEES = partial(fees, informed=True), partial(fees, informed=False)
 CASES = {
     "luo_means": (partial(means, 1.05), partial(means, 2)),
