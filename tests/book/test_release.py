@@ -76,7 +76,7 @@ def test_a_released_page_of_the_report_runs(release, sample_file, name):
 
 def test_the_released_examples_give_their_output(release, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS)
     for path in sorted((release / "lib").rglob("*.py")):
         module = ".".join(path.relative_to(release / "lib").with_suffix("").parts)
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):

@@ -34,6 +34,9 @@ table(total, "total", "A total.")
 # %%
 total.plot.bar(title="Totals")
 
+# %%
+total
+
 # %% [markdown] tags=["exercise"]
 # ### Exercise: Multiply
 # What is 6 times 7?
@@ -96,6 +99,7 @@ def test_one_chapter_builds_with_its_table_and_editions(first_build):
     )
     page = (out / "html/01_sums.html").read_text(encoding="utf-8")
     assert page.count('<img alt="The plot that the code above draws. Totals') == 1 and "&lt;Axes" not in page
+    assert 'class="dataframe"' in page and "<style scoped" not in page
     assert "6 * 7" in whole
     assert "6 * 7" not in student and "6 times 7" in student
     assert 'profile = \\"quick\\"' in whole

@@ -79,6 +79,9 @@ class Page:
             for output in cell.outputs
             if not (_element(output) or PLOT_ECHO.match(output.get("data", {}).get("text/plain", "")))
         ]
+        for data in (output.data for output in cell.outputs if "text/html" in output.get("data", {})):
+            # Browsers ignore `scoped`, so the style that pandas sends would reach every table of the page.
+            data["text/html"] = re.sub(r"(?s)<style scoped>.*?</style>", "", data["text/html"])
         if "parameters" in tags(cell):
             cell.metadata.tags.append("hide-input")
         if "hide-input" in cell.metadata.tags:
