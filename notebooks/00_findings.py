@@ -42,7 +42,7 @@ for market, name in {"wti": "Oil (WTI)", "gold": "Gold"}.items():
     weekly = gv.load(market)["rv"].rolling(5).mean()
     ax.plot(np.sqrt(252 * weekly), color=COLOURS[market], linewidth=0.9, label=name)
 ax.set(ylabel="Volatility (% a year)", ylim=(0, None))
-ax.legend(ncols=2)
+ax.legend(loc="upper left")
 caption = "The volatility of oil and gold over each five days, measured from five-minute prices. It moves in long waves."
 alt = "Gold's volatility lies mostly between 10 and 20 percent. Oil's is about twice that, and high in 2015 and 2016."
 figure(fig, "volatility", caption, alt=alt)
@@ -64,8 +64,9 @@ say(f"""
 *regimes*, each with its own coefficients, and explain {printed:.0%} of the variation in oil's variance a month ahead. We get {overlapping:.0%} if the model is
 trained on months that overlap the one being forecast. With only what was known at the time, the same forecast gets {direct:.0%}. The model's strongest
 version, which runs its one-day forecast forward, gets {iterated:.0%} to HAR's {plain_har:.0%}, and its forecast errors are not significantly smaller.
-Gold shows no gain either ([chapter 6](06_out_of_sample.ipynb)).
+Gold shows no gain either ([chapter 6](06_out_of_sample.ipynb)). We measure variance by a [reading of the paper](01_data.ipynb) that gives its summary statistics.
 """)
+figure(protocol_figure(scores), "headline", CAPTION, alt=ALT)
 
 fit, published_fit = (
     rows.query("horizon == 1").set_index("model")["adj_r2"]
@@ -73,7 +74,7 @@ fit, published_fit = (
 )
 expect(verdict["lg_s_explains_most"] == NOT_REPRODUCED, "the S&P 500 does not give the published fit")
 say(f"""
-**Stock-market variance adds little to gold's own past.** In [Lu and Geng (2021)](cite:lugeng) it lifts the share of gold's variation that HAR explains from
+**Stock-market variance adds little to gold's own past.** In [Lu and Geng (2021)](cite:lugeng) it lifts the share of gold's log variance that HAR explains from
 {published_fit["HAR-RV"]:.0%} to {published_fit["HAR-RV-S"]:.0%}. We go from {fit["HAR-RV"]:.1%} to {fit["HAR-RV-S"]:.1%} ([chapter 3](03_har.ipynb)). A regression with no stock data in it gives
 many of the published numbers ([appendix](a_published_numbers.ipynb)).
 """)
@@ -102,9 +103,8 @@ say(f"""
 **New information beats a cleverer model.** Our own refinements of HAR missed their goal of a loss {race.HOPED_GAIN:.0%} below that of the papers' best model
 ([chapter 9](09_race.ipynb)). We then gave HAR two things that a market knows in advance: the dates of economic news, and the prices of options.
 On years that no paper saw, its one-day loss is below that model's by {gold} for gold. For oil the gain is {wti},
-which could be chance. Our goal, fixed beforehand, was {later.GOAL:.0%} ([chapter 10](10_since.ipynb)).
+which could be chance. Both fall short of the {later.GOAL:.0%} that we had set as our goal ([chapter 10](10_since.ipynb)).
 """)
-figure(protocol_figure(scores), "headline", CAPTION, alt=ALT)
 
 # %% [markdown]
 # ## Three ways in

@@ -29,7 +29,7 @@ def result(name, *keys):
 
 
 def test_the_month_ahead_fit_of_oil():
-    scores = result("protocols", "protocol", "model").query("market == 'wti' and horizon == 22")
+    scores = result("last_target", "protocol", "model").query("market == 'wti' and horizon == 22")
     r2, printed = 100 * scores["mz_r2"], scores.at[("overlapping", "IHM-HAR-M1"), "published_mz_r2"]
     assert stated("explain #% of oil's") == [round(100 * printed)]
     assert stated("We get #% when") == pytest.approx([r2["overlapping", "IHM-HAR-M1"]], abs=FIT_NOISE)
