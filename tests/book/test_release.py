@@ -11,8 +11,10 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
+import goldvol
 from goldvol.publish.execution import execute
 
 pytestmark = pytest.mark.book
@@ -62,6 +64,24 @@ def run(source, **parameters):
     texts = [each["text/markdown"] for each in shown if "text/markdown" in each]
     print(*(text for text in texts if "does not hold:**" in text), sep="\n")
     assert len(texts) > 1
+
+
+def test_the_daily_and_forecast_files_of_the_release_open(release, sample_file):
+    environment = os.environ | {"PYTHONPATH": str(release / "lib")}
+    for command in (
+        "measures prices.csv --stamp end -o measures.csv",
+        "forecast measures.csv --model har --window 300 -o forecasts.csv",
+    ):
+        subprocess.run(
+            [sys.executable, "-m", "goldvol", *command.split()], cwd=release, env=environment, check=True
+        )
+    daily, stored = goldvol.read_daily(release / "measures.csv").table, pd.read_csv(release / "forecasts.csv")
+    assert daily.shape == pd.read_csv(release / "measures.csv", index_col="date").shape
+    fresh = goldvol.walk_forward(daily, "har", window=300)
+    assert fresh["forecast"].tolist() == pytest.approx(stored["forecast"].tolist(), rel=1e-9)
+    assert goldvol.score_table(stored)["qlike"].item() == pytest.approx(
+        goldvol.score_table(fresh)["qlike"].item()
+    )
 
 
 @pytest.mark.parametrize("name", CHAPTERS.split())

@@ -90,6 +90,17 @@ def snapshot(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+def test_pages_of_another_edition_run_again(project, capsys):
+    path = project / "out/executed/01_sums.ipynb"
+    notebook = nbformat.read(path, as_version=4)
+    del notebook.metadata["goldvol"]["edition"]
+    notebook.cells[0].source += "\n\nSee [a table that has moved](#gone)."
+    nbformat.write(notebook, path)
+    build(profile="quick", chapters=["opening"], out=project / "out")
+    assert "another edition of the book, which run again: 01_sums" in capsys.readouterr().err
+    assert (project / "out/results/total.csv").read_text() == "x\n3\n"
+
+
 def test_one_chapter_builds_with_its_table_and_editions(first_build):
     out = first_build / "out"
     assert (out / "results/total.csv").read_text() == "x\n3\n"

@@ -11,7 +11,7 @@ from nbformat import NotebookNode
 from goldvol.compute.cluster import connect
 from goldvol.compute.runner import Runner
 from goldvol.compute.settings import Settings
-from goldvol.files.locations import derived_tables, project_root
+from goldvol.files.locations import own_tables, project_root
 from goldvol.publish.execution import Tell, execute
 from goldvol.publish.myst import book_links, elements, page_name
 from goldvol.publish.notebooks import chapter_files, choose_chapters
@@ -25,6 +25,8 @@ from goldvol.publish.status import status_page
 # The longest chapter starts first. Those without the IHM sampler run beside it, so that two chapters do not
 # compile it at once. Those that draw on others' results come last, and help with any that are unfinished.
 PRIORITY = {"06": -1, "08": 1, "09": 2, "10": 3, "05": 4, "a_": 5, "07": 6, "00": 7}
+# Raise this when tables or figures move between chapters: pages of two editions cannot link to each other.
+EDITION = 2
 
 
 def build(
@@ -67,7 +69,11 @@ def build(
         with connect(runner.scheduler, ["goldvol.evaluation", "goldvol.models"]):
             tell("The cluster answers")
 
-    notebooks = _from_last_build(folder, skip=chosen) | _run_chapters(chosen, settings, tell)
+    kept = _from_last_build(folder, skip=chosen)
+    outdated = [name for name, each in kept.items() if each.metadata["goldvol"].get("edition") != EDITION]
+    if outdated:
+        tell(f"{folder} has pages of another edition of the book, which run again: {', '.join(outdated)}")
+    notebooks = kept | _run_chapters(chosen + outdated, settings, tell)
     notebooks = dict(sorted(notebooks.items()))
     tell("Rendering the book")
     files = render(replace(_book(notebooks, runner.jobs), pdf=pdf))
@@ -94,21 +100,17 @@ def _run_chapters(chosen: list[str], settings: Settings, tell: Tell) -> dict[str
         notebooks[name] = notebook
     jobs = settings.runner.jobs
     environment = {
-        "GOLDVOL_STRICT": "" if _uses_own_data() else "1",
+        # The text describes the shipped data. With other data, a false sentence only gets a note.
+        "GOLDVOL_STRICT": "" if own_tables() else "1",
         # Chapters that run side by side already fill the cores, and each worker costs seconds to start.
         "GOLDVOL_JOBS": str(jobs if len(due) == 1 or settings.profile == "paper" else (jobs + 1) // 2),
         "GOLDVOL_SCHEDULER": settings.runner.scheduler or "",
     }
     for name, notebook in execute(due, parameters, environment=environment, side_by_side=jobs, tell=tell):
-        notebook.metadata["goldvol"].update(parameters, origin="run for this build")
+        notebook.metadata["goldvol"].update(parameters, origin="run for this build", edition=EDITION)
         stored.keep(sources[name], notebook)
         notebooks[name] = notebook
     return notebooks
-
-
-def _uses_own_data() -> bool:
-    """The text describes the shipped data. With other data, a false sentence only gets a note."""
-    return any(path.parent != project_root() / "data" / "derived" for path in derived_tables().values())
 
 
 def _from_last_build(out: Path, skip: list[str]) -> dict[str, NotebookNode]:
