@@ -60,11 +60,12 @@ iterated, plain_har = r2["wti", "IHM-HAR-M1 iterated", "real-time"], r2["wti", "
 expect(verdict["luo_ihm_month"] == NOT_REPRODUCED, "regime switching does not help a month ahead")
 expect(overlapping > 0.8 and direct < iterated < 0.65, "the monthly gain needs overlapping targets")
 say(f"""
-**The large gain from regime switching appears only when training sees the future.** [Luo et al. (2022)](cite:luo2022) let HAR switch among
+**We find the large gain from regime switching only when training sees the future.** [Luo et al. (2022)](cite:luo2022) let HAR switch among
 *regimes*, each with its own coefficients, and explain {printed:.0%} of the variation in oil's variance a month ahead. We get {overlapping:.0%} if the model is
 trained on months that overlap the one being forecast. With only what was known at the time, the same forecast gets {direct:.0%}. The model's strongest
 version, which runs its one-day forecast forward, gets {iterated:.0%} to HAR's {plain_har:.0%}, and its forecast errors are not significantly smaller.
 Gold shows no gain either ([chapter 6](06_out_of_sample.ipynb)). We measure variance by a [reading of the paper](01_data.ipynb) that gives its summary statistics.
+We have not seen the authors' code or data, so this shows how such a gain can arise, and not what they did.
 """)
 figure(protocol_figure(scores), "headline", CAPTION, alt=ALT)
 
@@ -82,9 +83,10 @@ many of the published numbers ([appendix](a_published_numbers.ipynb)).
 qlike = abounoori_zabol.table3(settings).query("calendar == 'trading days'").set_index("model")["qlike"]
 expect(set(qlike.nsmallest(2).index) == {"RV-GARCH", "BV-GARCH"}, "Realized GARCH has the lowest QLIKE")
 say("""
-**Five-minute prices improve GARCH, but not surely.** GARCH forecasts variance from daily returns alone, and Realized GARCH adds the variance
+**Five-minute prices improve GARCH.** GARCH forecasts variance from daily returns alone, and Realized GARCH adds the variance
 measured within the day. It has the lowest forecast loss of five such models, as [Abounoori and Zabol (2020)](cite:abounoorizabol) say, provided that days are
-trading days. The lead could be chance (chapters [4](04_realized_garch.ipynb), [6](06_out_of_sample.ipynb) and [8](08_robustness.ipynb)).
+trading days. On the paper's own years the lead could be chance (chapters [6](06_out_of_sample.ipynb) and [8](08_robustness.ipynb)). On 2021 to 2025 it is
+clear ([chapter 10](10_since.ipynb)).
 """)
 
 held_out = race_scores.headline(settings)
@@ -100,10 +102,10 @@ expect(
 )
 expect((since["gain"] < later.GOAL).all(), "neither market reaches the goal")
 say(f"""
-**New information beats a cleverer model.** Our own refinements of HAR missed their goal of a loss {race.HOPED_GAIN:.0%} below that of the papers' best model
-([chapter 9](09_race.ipynb)). We then gave HAR two things that a market knows in advance: the dates of economic news, and the prices of options.
-On years that no paper saw, its one-day loss is below that model's by {gold} for gold. For oil the gain is {wti},
-which could be chance. Both fall short of the {later.GOAL:.0%} that we had set as our goal ([chapter 10](10_since.ipynb)).
+**Option prices add to what the past tells.** Our first refinements of HAR missed their goal of a loss {race.HOPED_GAIN:.0%} below that of the papers' best model
+([chapter 9](09_race.ipynb)). Our second try also reads recent rises and falls, the dates of economic news, and the prices of options. We scored it once, on years that no paper saw,
+against the papers' best model for those data, a HAR with jumps. Its one-day loss is lower by {gold} for gold, where about half of the gain comes from past prices alone.
+For oil the gain is {wti}, which could be chance. Both fall short of the {later.GOAL:.0%} that we had set as our goal ([chapter 10](10_since.ipynb)).
 """)
 
 # %% [markdown]

@@ -4,8 +4,9 @@
 # Each claim of the three papers has a criterion with several cases, such as one for each horizon. The claim is **reproduced** if all
 # of them hold, **partly** reproduced if at least half do, and **not reproduced** otherwise. Code gives the verdicts at every build.
 #
-# Where a claim says that one forecast beats another, one case asks for the right sign and another for significance. *Partly* then means
-# "the right sign, but it could be chance". Where a claim says that something is absent, *reproduced* means that a test does not find it,
+# For Luo et al.'s small gains and fees, one case asks for the right sign and another for significance. *Partly* then means "the right sign,
+# but it could be chance". Their gains at a week and a month are published as large, so there a sign alone does not count. Abounoori and Zabol
+# claim ranks, so we judge ranks, and *partly* means "on one of two calendars". Where a claim says that something is absent, *reproduced* means that a test does not find it,
 # which is weaker than proof.
 #
 # Our prices are not the authors', so three kinds of miss are kept apart:
@@ -77,4 +78,8 @@ table(criteria, "scorecard_criteria", "The criterion of each claim.", fold=True)
 revised = card.dropna(subset="revised")[["claim", "revised"]].set_axis(
     ["Claim", "What changed, and why"], axis=1
 )
-table(revised, "scorecard_revisions", "The criteria that changed after results were seen.")
+table(
+    revised.reset_index(drop=True),
+    "scorecard_revisions",
+    "The criteria that changed after results were seen.",
+)

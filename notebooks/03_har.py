@@ -394,7 +394,7 @@ jumps gains {three(gain_cj, 3)}, against {three(their_gain_cj, 3)} in the paper.
 """)
 
 # %% [markdown]
-# Other prices cannot explain a gap of this size: the published fit is [higher than any forecast could reach](#lu_geng_ceiling) on data like ours.
+# Other prices cannot explain a gap of this size: the best published fit is [higher than any forecast could reach](#lu_geng_ceiling) on data like ours.
 # Its slopes of zero and one are the pattern of an identity, in which the left side is built from the right. The
 # [appendix](a_published_numbers.ipynb) follows that clue to a regression that gives much of the published tables, with no
 # stock-market data in it. We have not seen the authors' code, so this shows how such numbers can arise, and not how theirs did.

@@ -499,6 +499,8 @@ say(f"""
 Every model finds several regimes, as the paper says. WTI's IHM map has blocks, stretches of months that belong together, where
 gold's is a fine plaid. But a spell in one regime lasts on average only {spell["wti"]:.0f} days for WTI and {spell["gold"]:.0f} for
 gold. The model is using regimes to mix a few kinds of day: a mixture of normals can be skewed and heavy-tailed, which one normal cannot.
+A stickiness near one does not forbid these switches. It sets only the prior mean of a row in (5.5), and when the concentration $c$ is small,
+the switches counted in the data outweigh that prior.
 
 IHMC's count is the less certain. Two regimes with nearly the same variance fit as well as one, so the data
 cannot rule out duplicates. No stored draw uses more than {summary["most_regimes"].max():.0f} of the $L$ = {priors.room}

@@ -444,7 +444,7 @@ leaky, on_noise = wide["qlike", LEAKY].unstack(), noise[LEAKY, "IHM-HAR-M1"]["In
 expect((leaky[overlap.LAST_TARGET] < 1.1 * leaky["IHM-HAR-M1"]).all(), "the last target does as well as IHM")
 expect(on_noise > 0.6, "IHM-HAR appears to forecast independent days")
 say(f"""
-With overlapping targets, a forecast without a model or a parameter does as well as IHM-HAR, or better. And IHM-HAR "explains" {on_noise:.0%} of next month's
+With overlapping targets, a forecast without a model or a parameter does about as well as IHM-HAR. And IHM-HAR "explains" {on_noise:.0%} of next month's
 variance in independent days. A test that a model passes on noise is no evidence of breaks, or of skill.
 """)
 
@@ -493,13 +493,14 @@ say(f"""
 **Iterating repairs the forecast, and brings it level with HAR.** For WTI at 22 days it lifts IHM-HAR's $R^2$ from {fit["IHM-HAR-M1", "direct"]:.2f} to {fit["IHM-HAR-M1", "iterated"]:.2f}, where direct HAR has
 {fit["HAR-M1", "direct"]:.2f}. Its QLIKE falls from {loss["IHM-HAR-M1", "direct"]:.3f} to {loss["IHM-HAR-M1", "iterated"]:.3f}, where HAR has {loss["HAR-M1", "direct"]:.3f}. Over both markets and horizons it is within
 {level.abs().max():.0%} of iterated HAR's. Of the {len(switching)} switching forecasts in the table, the number significantly better than direct HAR is {(switching < -1.96).sum()}.
+On all origins, as the opening page counts them, the $R^2$ of the iterated IHM-HAR and of HAR are {m1.at[("real-time", 22, "IHM-HAR-M1 iterated", "wti"), "mz_r2"]:.2f} and {m1.at[("real-time", 22, "HAR-M1", "wti"), "mz_r2"]:.2f}.
 So regime switching need do no harm, but even its best version has nothing like the published gain.
 """)
 
 # %% [markdown]
 # ### The paper as written
 #
-# The reading behind these tables is not in the paper's text. It was found by search, among about 12 variants, because it gives the printed numbers, and
+# The reading behind these tables is not in the paper's text. It was found by search, among about 12 variants, because it gives many of the printed numbers, and
 # so was the halving of the MSE. A match is therefore no independent test, and does not show what the authors did; the [appendix](a_published_numbers.ipynb) has the evidence.
 # The paper as written has plain RV and its jumps, on days that end at 17:00. Here is WTI's one-day HAR under both readings, and then what else changes.
 

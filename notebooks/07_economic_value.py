@@ -148,6 +148,7 @@ R.cumsum().plot(title="Cumulative profit", ylabel="Multiple of wealth")
 # $$
 #
 # At equal variances the fee is the difference in mean return. A model can also earn its fee by cutting the variance.
+# If its variance is so large that the root does not exist, no payment could make up for it, and the fee is $-\infty$.
 # Here is HAR's fee three times: from (7.4) by a root finder, from (7.5), and from the package.
 
 

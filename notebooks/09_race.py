@@ -127,7 +127,7 @@ say(f"""
 #
 # **Quarticity.** When a few large returns make up a day's RV, it is a poor reading of the day's variance. The HARQ model of
 # [Bollerslev et al. (2016)](cite:bollerslev2016) gives such a day less weight. Theirs is in levels. The standard error of $\log RV_t$ is proportional to
-# $\sqrt{RQ_t}/RV_t$, where $RQ_t$ is realized quarticity, so our version in logs adds
+# $\sqrt{RQ_t}/RV_t$, where $RQ_t = \frac{M}{3} \sum_i r_{t,i}^4$ is realized quarticity, so our version in logs adds
 #
 # $$
 # \beta_q \, \frac{\sqrt{RQ_t}}{RV_t} \, \log \frac{RV_t}{RV_t^{(22)}}. \tag{9.4}

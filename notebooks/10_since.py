@@ -36,9 +36,9 @@ def cells(rows):
 expect(HOPE < tomorrow.at["gold", "gain"] < GOAL, "gold meets the hope and misses the goal")
 expect(tomorrow.at["wti", "low"] < 0 < tomorrow.at["wti", "gain"] < HOPE, "WTI's gain is small and unproven")
 say(f"""
-**What we find.** A model that uses both has a one-day loss below that of the papers' best model: by {span(tomorrow.loc["gold"])} for gold,
+**What we find.** A model that uses both, and recent rises and falls too, has a one-day loss below that of the papers' best model: by {span(tomorrow.loc["gold"])} for gold,
 and by {span(tomorrow.loc["wti"])} for WTI. We had hoped for {HOPE:.0%} and aimed at {GOAL:.0%}. Gold meets the hope and misses the goal.
-WTI meets neither, and its gain may be chance.
+WTI meets neither, and its gain may be chance. [About half](#later_steps) of gold's gain needs only past prices, and most of the rest comes from options.
 """)
 if ignored := sorted(own_tables() & {"gold_15min", "wti_15min", "gold_later", "wti_later", forecasts.TABLE}):
     say(
@@ -160,10 +160,22 @@ expect(
 month = regimes[regimes["horizon"] == 22].set_index("market")["gain"]
 say(f"""
 Abounoori and Zabol's main conclusion holds: Realized GARCH has {garch["gain"].min():.0%} to {garch["gain"].max():.0%} less loss than the models
-that see daily returns only. Regime switching shows no gain in real time, as in [chapter 6](06_out_of_sample.ipynb). A month ahead it changes the
+that see daily returns only. Regime switching shows no gain in real time, as in [chapter 6](06_out_of_sample.ipynb). A month ahead its direct forecast changes the
 loss by {-month["gold"]:+.0%} for gold and {-month["wti"]:+.0%} for WTI. Lu and Geng's comparisons are undecided. That is no refutation: look at the
 width of the intervals. And with {len(conclusions)} of them, one that barely clears zero may be chance.
 """)
+
+# %% [markdown]
+# Chapter 6 showed that the direct forecast is regime switching's weakest version, and the iterated one its strongest. So we add that for gold
+# a month ahead. **This comparison was added after the scoring**, and is no part of the fixed design. It takes a few seconds.
+
+# %%
+from goldvol.studies.luo.regimes import chain_for
+
+pair = {"iterated IHM": gv.IhmHar(chain=chain_for(settings), iterated=True), "HAR": gv.Har()}
+paper = later.Paper(pair, markets=("gold",), horizons=(22,), window=900, conclusions={})
+losses = gv.daily_losses(later.paper_forecasts(paper, "gold", settings))
+scores.gains(losses, [("iterated IHM", "HAR")]).round(3)
 
 # %% [markdown]
 # ## What a release day looks like
@@ -247,7 +259,7 @@ learn such a change. No release added more than {np.expm1(oil[releases].max()):.
 #
 # The regressors $x_t$ are the logs of $RV / a$ over 1, 5 and 22 days, and two additions. One is MedRV's share of RV, which is low after a jump. The
 # other is the mean return over the same three spans, in daily standard deviations and capped at four. Falls and rises have separate slopes, since oil
-# grows nervous after a fall, and gold after a rise too.
+# grows nervous after a fall, and gold after a rise too. Unlike in chapter 9, a fall enters as a positive number.
 
 # %%
 net = past["rv"] / fit.effects.factors(past.index)
@@ -354,6 +366,8 @@ plt.show()
 steps = pd.concat(ladder, names=["market"]).droplevel(-1).reset_index()
 step = steps.set_index(["market", "candidate", "horizon"]).sort_index()
 options, calendar = (step.xs(name, level="candidate") for name in (CANDIDATE, "HAR-Events"))
+from_moves = step.at[("gold", "HAR-Moves", 1), "gain"] / tomorrow.at["gold", "gain"]
+expect(0.4 < from_moves < 0.6, "about half of gold's gain needs only past prices")
 expect((options["gain"] > 0).all(), "option prices help everywhere")
 expect((options.loc["gold", "verdict"][[1, 5]] == "holds").all(), "for gold, clearly so at a day and a week")
 expect(

@@ -40,7 +40,9 @@ def test_the_month_ahead_fit_of_oil():
 
 def test_the_later_years():
     gain = (100 * result("later_headline", "horizon", "market").loc[1, ["gain", "low", "high"]]).round()
-    gold = stated("loss is #% below that model's for gold (95% interval #% to #%)")
+    gold = stated(
+        "loss is #% below HAR-M2's, the papers' best model for those data, for gold (95% interval #% to #%)"
+    )
     assert gold == gain.loc["gold"].tolist()
     assert stated("and #% below for WTI, which could be chance") == [gain.at["wti", "gain"]]
     assert gain.at["wti", "low"] < 0

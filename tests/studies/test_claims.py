@@ -20,8 +20,8 @@ def finding(*cases, effect=float("nan")):
     ("cases", "verdict", "reason"),
     [
         ((True, True, True), "reproduced", "It holds in 3 of 3 cases."),
-        ((True, False, True), "partly", "It holds in 2 of 3 cases (not b)."),
-        ((True, False), "partly", "It holds in 1 of 2 cases (not b)."),
+        ((True, False, True), "partly", "It holds in 2 of 3 cases (exceptions: b)."),
+        ((True, False), "partly", "It holds in 1 of 2 cases (exceptions: b)."),
         ((False, False, True), "not reproduced", "It holds in 1 of 3 cases (only c)."),
     ],
 )

@@ -15,7 +15,7 @@ CAPTION = (
     "Luo et al.'s regime-switching model comes close to its published accuracy at 5 and 22 days when it "
     "trains on targets that run past the day of the forecast. In real time it stays far below, whether it "
     "has a regression for each horizon (direct) or runs its one-day equation forward (iterated). The scores "
-    "are the Mincer-Zarnowitz $R^2$ of M1 forecasts of the sample's last third."
+    "are the $R^2$ of the outcomes on the forecasts, in the sample's last third, with HAR's regressors alone."
 )
 ALT = (
     "A timeline shows that the newest overlapping training target covers almost the same days as the target "

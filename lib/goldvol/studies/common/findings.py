@@ -51,7 +51,7 @@ class Finding:
         held, failed = self.cases.index[self.cases], self.cases.index[~self.cases]
         exceptions = ""
         if 0 < len(failed) <= min(len(held), LISTED_CASES):
-            exceptions = f" (not {_listed(failed)})"
+            exceptions = f" (exceptions: {_listed(failed)})"
         elif 0 < len(held) <= min(len(failed), LISTED_CASES):
             exceptions = f" (only {_listed(held)})"
         extent = f" in {count(self.cases)} cases{exceptions}" if len(self.cases) > 1 else ""

@@ -129,7 +129,8 @@ def lg_stable_halves(ours: Results) -> Finding:
     small = gaps["value"] < SMALL_GAP
     test = f"The gap is below {SMALL_GAP:.2f} or within what an unchanging model gives"
     found = f"largest gap in adjusted R² {gaps['value'].max():.2f}"
-    return Finding(test, small | ~_real(gaps), found, remark=f"The first is true in {count(small)}.")
+    remark = f"The first is true in {count(small)}. This is a weak test, and not one of equal slopes."
+    return Finding(test, small | ~_real(gaps), found, gaps["value"].max(), remark)
 
 
 def _real(tested: pd.DataFrame) -> pd.Series:

@@ -154,7 +154,7 @@ def _positive_fees(ours: Results, models: str, horizon: int) -> Finding:
 
 
 def _both_halves(sign: pd.Series, significant: pd.Series) -> pd.Series:
-    return pd.concat({"in sign for": sign, "significantly for": sign & significant}).rename(NAMES)
+    return pd.concat({"the sign for": sign, "significance for": sign & significant}).rename(NAMES)
 
 
 def _change(gain: float) -> str:

@@ -40,7 +40,7 @@ def sample(
         Form the ratios from the open interest known at the close, which is a day old.
         The columns keep their names, so the predictor sets serve both versions.
     reading
-        ``"as written"`` follows the paper's equations, on trading days. ``"matching"`` gives its published
+        ``"as written"`` follows the paper's equations, on trading days. ``"matching"`` comes closest to its
         numbers: `rv` holds MedRV and `rj` max(MedRV - BV, 0), on days that end at midnight in New York.
         The sum of squared returns is then in `plain_rv`.
     carry_returns
@@ -63,7 +63,7 @@ def reading_note(reading: str = MATCHING) -> str:
     if reading == AS_WRITTEN:
         return "Here RV and jumps are as the paper defines them, on days that end at 17:00 in New York."
     note = (
-        "Here we use the reading of Luo et al. that gives their published numbers: "
+        "Here we use the reading of Luo et al. that comes closest to their numbers: "
         "“RV” is MedRV, the jump is max(MedRV − BV, 0), and days end at midnight in New York."
     )
     for market in filter(_lacks_midnight_days, MARKETS):
