@@ -174,8 +174,8 @@ from goldvol.studies.luo.regimes import chain_for
 
 pair = {"iterated IHM": gv.IhmHar(chain=chain_for(settings), iterated=True), "HAR": gv.Har()}
 paper = later.Paper(pair, markets=("gold",), horizons=(22,), window=900, conclusions={})
-losses = gv.daily_losses(later.paper_forecasts(paper, "gold", settings))
-scores.gains(losses, [("iterated IHM", "HAR")]).round(3)
+monthly = gv.daily_losses(later.paper_forecasts(paper, "gold", settings))
+scores.gains(monthly, [("iterated IHM", "HAR")]).round(3)
 
 # %% [markdown]
 # ## What a release day looks like
