@@ -175,7 +175,15 @@ from goldvol.studies.luo.regimes import chain_for
 pair = {"iterated IHM": gv.IhmHar(chain=chain_for(settings), iterated=True), "HAR": gv.Har()}
 paper = later.Paper(pair, markets=("gold",), horizons=(22,), window=900, conclusions={})
 monthly = gv.daily_losses(later.paper_forecasts(paper, "gold", settings))
-scores.gains(monthly, [("iterated IHM", "HAR")]).round(3)
+stepped = scores.gains(monthly, [("iterated IHM", "HAR")])
+stepped.round(3)
+
+# %% tags=["prose"]
+say(f"""
+Iterated, its gain is {span(stepped.iloc[0])}, so the comparison is {stepped["verdict"].item()}.
+Read the direct forecast's loss as a fault of that method, and not as harm done by regimes.
+""")
+expect(stepped["gain"].item() > month["gold"], "iterating repairs the monthly forecast")
 
 # %% [markdown]
 # ## What a release day looks like
