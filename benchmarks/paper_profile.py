@@ -52,7 +52,7 @@ def workload(daily: pd.DataFrame, market: str, seconds: pd.Series) -> pd.DataFra
 
 
 def main() -> None:
-    samples = {market: luo.sample(market) for market in luo.MARKETS}
+    samples = {market: luo.sample(market, reading=luo.MATCHING) for market in luo.MARKETS}
     with threadpool_limits(1):
         seconds = {market: chain_seconds(daily, market) for market, daily in samples.items()}
     print(f"Measured: seconds for one full chain of {MIDDLE_SET}, by horizon")

@@ -100,7 +100,7 @@ say(f"""
 - **Data.** RV is the sum of squared five-minute returns, on days that end at 17:00 in New York. The replication of Luo et al. uses another reading of their RV, and keeps the holidays' returns. Both came after this design, which stays as it was.
 - **Information.** Each model sees the {window:,} days that end at the origin and nothing later: the real-time rule of [chapter 6](06_out_of_sample.ipynb). Open interest is a day old, because an exchange publishes it the next morning. The sentiment index is the real-time one, with the same lag.
 - **Design period.** We chose the models, the window, the candidate and the criterion on data up to {date(race.SPLIT)}, and committed them to the repository.
-- **Hold-out.** Only then did we score the days to {date(race.END)}. No choice has changed since.
+- **Hold-out.** Only then did we score the days to {date(race.END)}. No choice has changed since. The optimiser and the sampler have been made faster, which moves the regime models' scores as another seed would.
 """)
 
 # %% [markdown]
