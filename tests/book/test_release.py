@@ -2,11 +2,9 @@
 
 import ast
 import doctest
-import io
 import os
 import subprocess
 import sys
-import tarfile
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -42,8 +40,7 @@ def release(tmp_path_factory):
     if archive.returncode:
         pytest.skip(f"The history lacks commit {RELEASE}, so the release's programs were not run.")
     folder = tmp_path_factory.mktemp("release")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
+    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
     return folder
 
 
