@@ -10,7 +10,7 @@ import click
 
 from goldvol.errors import DataWarning, GoldvolError
 
-COMMANDS = ("build", "notebooks", "data", "measures", "forecast", "report", "simulate")
+COMMANDS = ("build", "notebooks", "data", "chains", "measures", "forecast", "report", "simulate")
 
 
 class _Commands(click.Group):

@@ -21,9 +21,14 @@ def cache_folder() -> Path:
     return Path(os.environ.get("GOLDVOL_CACHE") or platformdirs.user_cache_dir("goldvol"))
 
 
+def stored_folder() -> Path:
+    """Results that take too long for a build."""
+    return project_root() / "data" / "stored"
+
+
 def derived_tables() -> dict[str, Path]:
-    """The files of `data/derived` by name. Those in the folder that `GOLDVOL_DATA` names take precedence."""
-    folders = [project_root() / "data" / "derived"]
+    """The files of `data/derived` and `data/stored` by name. Those in `GOLDVOL_DATA` take precedence."""
+    folders = [project_root() / "data" / "derived", stored_folder()]
     if own := os.environ.get("GOLDVOL_DATA"):
         if not Path(own).is_dir():
             raise InputError(f"GOLDVOL_DATA names {own}, which is not a folder.")
@@ -33,8 +38,8 @@ def derived_tables() -> dict[str, Path]:
 
 def own_tables() -> set[str]:
     """The names of the tables that come from the user's `GOLDVOL_DATA` folder."""
-    shipped = project_root() / "data" / "derived"
-    return {name for name, path in derived_tables().items() if path.parent != shipped}
+    shipped = (project_root() / "data" / "derived", stored_folder())
+    return {name for name, path in derived_tables().items() if path.parent not in shipped}
 
 
 def published_tables() -> dict[str, Path]:

@@ -18,7 +18,8 @@ from goldvol.files.shipped import load_published
 from goldvol.studies.common.descriptives import luo_table_a1
 from goldvol.studies.common.findings import Finding, close, count, in_days
 from goldvol.studies.luo import design as luo
-from goldvol.studies.luo.economic_value import fee_intervals, panels
+from goldvol.studies.luo import full_chains
+from goldvol.studies.luo.economic_value import fee_intervals, panel
 from goldvol.studies.luo.forecasts import beside_published, grid, iterated
 
 LEVEL = 0.05
@@ -37,13 +38,18 @@ class Results:
     fees: pd.DataFrame
 
 
-def results(settings: Settings) -> Results:
-    made = {
-        market: pd.concat(method(market, settings, reading=luo.MATCHING) for method in (grid, iterated))
-        for market in luo.MARKETS
-    }
-    fees = fee_intervals(settings, panels(settings, reading=luo.MATCHING))
-    return Results(luo_table_a1(reading=luo.MATCHING), made, fees)
+def results(settings: Settings, *, stored: bool = True) -> Results:
+    """With `stored`, full chains take the place of short ones where they cover every origin."""
+    made, cases = {}, {}
+    for market in luo.MARKETS:
+        daily, direct = luo.sample(market, reading=luo.MATCHING), grid(market, settings, reading=luo.MATCHING)
+        if stored and settings.profile != "paper":
+            full = full_chains.stored(market, settings, reading=luo.MATCHING)
+            direct = full_chains.in_place_of(direct, full[full["every"] == 1])
+        made[market] = pd.concat([direct, iterated(market, settings, reading=luo.MATCHING)])
+        for horizon, rows in direct[direct["protocol"] == REAL_TIME].groupby("horizon"):
+            cases[market, REAL_TIME, horizon] = panel(daily, rows)
+    return Results(luo_table_a1(reading=luo.MATCHING), made, fee_intervals(settings, cases))
 
 
 def luo_means(ours: Results) -> Finding:
