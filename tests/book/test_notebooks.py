@@ -39,8 +39,8 @@ def shown(copy, *parameters):
         if "goldvol" in output.get("metadata", {})
     ]
     return {
-        kind: [output.data["text/plain"] for output in outputs if output.metadata.goldvol.kind == kind]
-        for kind in ("table", "prose")
+        kind: [output.data[form] for output in outputs if output.metadata.goldvol.kind == kind]
+        for kind, form in {"table": "text/html", "prose": "text/plain"}.items()
     }
 
 
