@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import io
 import os
 import subprocess
 import sys
@@ -35,8 +36,7 @@ pathlib.Path("sample.json").write_text(sample.to_json())
 
 @pytest.fixture(scope="module")
 def release(tmp_path_factory):
-    command = ["git", "archive", RELEASE, "lib", "notebooks"]
-    archive = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True)
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=Path(__file__).parents[2], capture_output=True)
     if archive.returncode:
         pytest.skip(f"The history lacks commit {RELEASE}, so the release's programs were not run.")
     folder = tmp_path_factory.mktemp("release")
@@ -63,15 +63,56 @@ def run(source, **parameters):
     assert len(texts) > 1
 
 
+def command(words, folder, *, old=False, **environment):
+    """Run `goldvol` in the release's folder, with today's code or the `old` one."""
+    environment = os.environ | environment | ({"PYTHONPATH": str(folder / "lib")} if old else {})
+    arguments = [sys.executable, "-m", "goldvol", *words.split()]
+    done = subprocess.run(arguments, cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-3000:]
+    return done.stdout
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_a_cache_of_the_release_serves_both_versions(release, tmp_path):
+    words, cache = "forecast wti --model har --window 2000 --jobs 1", {"GOLDVOL_CACHE": str(tmp_path)}
+    before, kept = command(words, release, old=True, **cache), contents(tmp_path)
+    today = pd.read_csv(io.StringIO(command(words, release, **cache)))
+    pd.testing.assert_frame_equal(today, pd.read_csv(io.StringIO(before)))
+    assert kept and kept.items() < contents(tmp_path).items()
+    assert command(words, release, old=True, **cache) == before
+
+
+def test_a_report_of_the_release_is_made_again_in_its_folder(release, sample_file):
+    words, out = "report prices.csv --stamp end --profile quick --jobs 1 --out report", release / "report"
+    command(words, release, old=True)
+    (out / "notes.txt").write_text("mine")
+    tables = {path: pd.read_csv(path) for path in (out / "results").glob("*.csv")}
+    page = (out / "html" / "index.html").read_bytes()
+    command(words, release)
+    assert (out / "notes.txt").read_text() == "mine" and (out / "html" / "index.html").read_bytes() != page
+    assert all(path.exists() for path in tables)
+    measures = out / "results" / "daily_measures.csv"
+    pd.testing.assert_frame_equal(pd.read_csv(measures), tables[measures])
+
+
+def test_a_build_folder_and_a_data_folder_of_the_release_are_reused(release):
+    (own := release / "own").mkdir()
+    gold = pd.read_csv(release / "data" / "derived" / "gold.csv")
+    gold.assign(rv=gold["rv"] ** 1.1).to_csv(own / "gold.csv", index=False)
+    words, table = "build --profile quick --jobs 1 --chapter", release / "_build/results/lu_geng_table4.csv"
+    command(f"{words} har", release, old=True, GOLDVOL_DATA="own")
+    before = pd.read_csv(table)
+    command(f"{words} entropy", release, GOLDVOL_DATA="own")
+    pd.testing.assert_frame_equal(pd.read_csv(table)[before.columns], before)
+    assert "published_numbers" in (release / "_build" / "html" / "03_har.html").read_text(encoding="utf-8")
+
+
 def test_the_daily_and_forecast_files_of_the_release_open(release, sample_file):
-    environment = os.environ | {"PYTHONPATH": str(release / "lib")}
-    for command in (
-        "measures prices.csv --stamp end -o measures.csv",
-        "forecast measures.csv --model har --window 300 -o forecasts.csv",
-    ):
-        subprocess.run(
-            [sys.executable, "-m", "goldvol", *command.split()], cwd=release, env=environment, check=True
-        )
+    command("measures prices.csv --stamp end -o measures.csv", release, old=True)
+    command("forecast measures.csv --model har --window 300 -o forecasts.csv", release, old=True)
     daily, stored = goldvol.read_daily(release / "measures.csv").table, pd.read_csv(release / "forecasts.csv")
     assert daily.shape == pd.read_csv(release / "measures.csv", index_col="date").shape
     fresh = goldvol.walk_forward(daily, "har", window=300)
