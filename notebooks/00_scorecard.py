@@ -27,15 +27,21 @@ import pandas as pd
 from goldvol.page import begin, plain, say, table
 from goldvol.studies.common.findings import PARTLY, VERDICTS
 from goldvol.studies.luo import design as luo
+from goldvol.studies.luo import full_chains
 from goldvol.studies.scorecard import scorecard
 
-card = scorecard(begin(profile, seed))
+settings = begin(profile, seed)
+card = scorecard(settings)
 
 # %% [markdown]
 # ## The verdicts
 
 # %% tags=["prose"]
 say(luo.reading_note(luo.MATCHING) + " [Chapter 1](01_data.ipynb) explains it.")
+say(
+    full_chains.note(settings, reading=luo.MATCHING)
+    + " [Chapter 6](#chain_lengths) compares the two lengths."
+)
 
 # %% tags=["hide-input"]
 MISSES = {"data": "our data differ", "size": "another size", "conclusion": "the conclusion fails"}
@@ -70,7 +76,7 @@ table(shown, "scorecard", caption, data=card, markdown=list(shown))
 # the cases are simulated data.
 #
 # The criteria were not set blind: we knew rough estimates of the main tables. Several changed after we had seen the book's own results,
-# and the last table gives each reason. A verdict that rests on a Markov chain can also move with the seed; `goldvol build --seed 1` tries another.
+# and the last table gives each reason. A verdict that rests on a Markov chain can also move with the seed; `goldvol build --seed 1` tries another, with short chains throughout.
 
 # %% tags=["hide-input"]
 criteria = card[["claim", "criterion"]].rename(columns=str.capitalize)

@@ -737,8 +737,8 @@ say(f"""
 >
 > **The forecasts of later chapters use far shorter chains**, except in the `paper` profile, which [calls for a cluster](reference/cluster.md).
 > Tomorrow's window is almost today's, so the chain is carried from one day to the next, where it discards {short.carried_burn} sweeps
-> and keeps {short.carried_draws}. That adds noise to IHM's forecasts, most at long horizons, and least squares has no such noise. Read
-> nothing into a small loss by IHM. In the `paper` profile a table here measures the cost.
+> and keeps {short.carried_draws}. That adds noise to IHM's forecasts, and least squares has no such noise.
+> [Chapter 6](#chain_lengths) measures the cost against stored forecasts from chains of the paper's length.
 """)
 if profile == "paper":
     gaps = short_chains.gaps(short_chains.compared_forecasts("gold", settings, **sample))

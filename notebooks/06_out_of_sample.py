@@ -15,8 +15,8 @@ end = "2017-05-16"  # of Luo et al.'s sample
 from goldvol.page import begin, expect, figure, say, table
 from goldvol.page.protocol_figure import ALT, CAPTION, protocol_figure
 from goldvol.page.style import COLOURS
+from goldvol.studies.luo import chain_lengths, full_chains, overlap
 from goldvol.studies.luo import design as luo
-from goldvol.studies.luo import overlap
 
 settings = begin(profile, seed)
 REAL, LEAKY = "real-time", "overlapping"
@@ -498,6 +498,85 @@ So regime switching need do no harm, but even its best version has nothing like 
 """)
 
 # %% [markdown]
+# ### Are our chains long enough?
+#
+# The authors would raise another objection. They keep 10,000 draws after 5,000 at every origin. That takes hours, so the forecasts above
+# come from a short chain that is carried from one origin to the next. A forecast is a mean over draws, and few draws make it noisy.
+# Here is one day's forecast of gold's log RV, from three seeds at each length.
+
+# %%
+history = luo.sample("gold", reading=luo.MATCHING).iloc[:900]
+by_draws = {}
+for burn, draws in [(600, 32), (5000, 10_000)]:
+    model = gv.IhmHar(chain=gv.Chain(burn=burn, draws=draws))
+    fits = [model.fit(history, seed=number) for number in range(3)]
+    by_draws[f"{draws:,} draws"] = [fit.forecast().log_mean for fit in fits]
+pd.DataFrame(by_draws).rename_axis("Seed").round(3)
+
+# %% [markdown]
+# Noise of variance $v$ in a log forecast adds about $v/2$ to QLIKE, and least squares has none. So short chains tilt the contest against the paper's models.
+# To learn by how much, we ran the paper's chain afresh at each origin with [`goldvol chains`](reference/commands.md#goldvol-chains), and **stored** the forecasts.
+
+# %% tags=["hide-input"]
+paired = chain_lengths.paired_losses(settings, **sample)
+each_model = chain_lengths.by_model(paired)
+TITLES = {"sets": ("", "Sets"), "origins": ("", "Origins")}
+TITLES |= {f"qlike_{x.lower()}": ("QLIKE", x) for x in ("HAR", "Short", "Full")}
+TITLES |= {"full_to_short": ("DM, full against", "Short"), "full_to_har": ("DM, full against", "HAR")}
+lengths = chain_lengths.by_variant(paired).query("horizon > 1 or protocol == @REAL")
+shown = lengths[list(TITLES)].set_axis(pd.MultiIndex.from_tuples(TITLES.values()), axis=1)
+caption = """This build's short chains beside **stored** full ones, on the same origins, averaged over the predictor sets. HAR is least squares on those sets.
+QLIKE is (6.3), and a negative DM favours the full chain. The table is empty if nothing stored fits the build's data and seed."""
+shown = labelled(shown, "Market", "Days", "Protocol", "Model")
+table(shown, "chain_lengths", caption, digits={"QLIKE": 4, "DM, full against": 1}, data=lengths)
+shown = each_model.set_index(["market", "horizon", "protocol", "model"])
+shown = labelled(shown.set_axis(["Origins", "Full", "Short"], axis=1), "Market", "Days", "Protocol", "Model")
+caption = "QLIKE of each model with **stored** full chains, and with this build's short ones."
+table(shown, "luo_full_chains", caption, digits=4, data=each_model, fold=True)
+
+# %% tags=["prose"]
+if paired.empty:
+    say("""
+    **No stored forecasts fit this build's data and seed**, so none are shown or used. `goldvol chains` makes them for your data, or for another seed.
+    """)
+else:
+    runs = gv.load(full_chains.RUNS).merge(paired[full_chains.PART].drop_duplicates())
+    lacking = len(full_chains.PARTS) - len(runs)
+    real = (lengths["qlike_full"] / lengths["qlike_short"] - 1).xs(REAL, level="protocol")
+    ihm = lengths.query("horizon > 1 and variant == 'IHM-HAR'").groupby("protocol")
+    wins = ihm[["full_to_har", "short_to_har"]].agg(lambda dm: f"{(dm < -1.645).sum()} of {len(dm)}")
+    spans = [f"{x.min():+z.1%} to {x.max():+z.1%} at h = {h}" for h, x in real.groupby("horizon")]
+    say(f"""
+    The stored forecasts have seed {runs["seed"].max()}, and {runs["draws"].max():,} draws after {runs["burn"].max():,}, of which every tenth enters the forecast.
+    {f"**The run is not complete:** it lacks {lacking} of the {len(full_chains.PARTS)} combinations of market, model and horizon, as the column Sets shows." * (lacking > 0)}
+    In real time, full chains change QLIKE by {", ".join(spans)}. Beyond one day they cover a sample of the origins, which is too small to
+    detect a slight gain, and large enough for the published one. With full chains IHM-HAR beats HAR significantly (one-sided, 5%) in {wins.at[LEAKY, "full_to_har"]} overlapping
+    comparisons, and in {wins.at[REAL, "full_to_har"]} in real time. With short chains on the same origins the counts are {wins.at[LEAKY, "short_to_har"]} and {wins.at[REAL, "short_to_har"]}.
+    """)
+
+# %% tags=["prose"]
+if not paired.empty and end == luo.END:
+    judged = chain_lengths.verdicts(settings)
+    short, full = judged.loc["short"], judged.loc["full"]
+    names = gv.load_published("claims").set_index("id")["label"]
+    moved = full.index[(short != full).any(axis=1)]
+    changed = (short["verdict"] != full["verdict"]).sum()
+    say(f"""
+    {full_chains.note(settings, reading=luo.MATCHING)} Judged both ways, **{f"{changed} of the {len(full)} verdicts on the paper's summary statistics, forecasts and fees would differ" if changed else "no verdict changes"}.**
+    The verdicts on a week and a month, and on the fee for regimes, need every origin at those horizons; by default they rest on short chains.
+    """)
+    lines = [
+        f"- *{names[claim]}.* "
+        + " ".join(
+            f"{length} chains: {found.at[claim, 'verdict']}, with {found.at[claim, 'replicated']}. {found.at[claim, 'remark']}"
+            for length, found in {"Short": short, "Full": full}.items()
+        )
+        for claim in moved
+    ]
+    if lines:
+        say("\n".join(lines))
+
+# %% [markdown]
 # ### The paper as written
 #
 # The reading behind these tables is not in the paper's text. It was found by search, among about 12 variants, because it gives many of the printed numbers, and
@@ -674,7 +753,7 @@ expect("-S" in worst["model"] and stocks.iloc[-1] > 3 * seen, "S left the range 
 say(f"""
 **A note on computing.** In the `{profile}` profile the days between refits are 1 for Luo et al.'s direct M1 models, {luo_forecasts.refit_interval(settings)} for their others, and
 {abounoori_zabol.refit_interval(settings)} for the GARCH models; an interval above 1 blunts the overlap. Except in the `paper` profile, each IHM fit continues the chain of the fit before, and
-is short ([chapter 5](05_ihm.ipynb)). Each placebo process has {placebo["series"].max()} simulated series.
+is short ([chapter 5](05_ihm.ipynb)); only the columns marked as stored come from full chains. Each placebo process has {placebo["series"].max()} simulated series.
 """)
 
 # %% [markdown]
