@@ -134,7 +134,8 @@ def holes(days: pd.Index) -> NDArray[np.intp]:
     if not isinstance(days, pd.DatetimeIndex) or len(days) < 2:
         return np.empty(0, dtype=np.intp)
     steps = np.diff(days.to_numpy("datetime64[us]"))
-    return np.flatnonzero(steps > max(HOLE.to_timedelta64(), 5 * np.median(steps)))
+    long = np.flatnonzero(steps > HOLE.to_timedelta64())
+    return long[steps[long] > 5 * np.median(steps)] if len(long) else long
 
 
 def hole_note(days: pd.Index) -> str:

@@ -3,11 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import asdict
 
-import numpy as np
 import pandas as pd
-from arch.bootstrap import StationaryBootstrap
 
 from goldvol.compute.settings import Settings
+from goldvol.evaluation.bootstrap import resampled_means
 from goldvol.evaluation.losses import daily_losses
 from goldvol.evaluation.value_at_risk import coverage, value_at_risk
 from goldvol.studies.later import design as later
@@ -19,9 +18,8 @@ def gains(losses: pd.DataFrame, pairs: Iterable[tuple[str, str]], seed: int = 0)
 
     The interval holds the percentiles of a stationary bootstrap of the days, with a mean block of a month.
     """
-    bootstrap = StationaryBootstrap(later.BLOCK, losses.to_numpy(), seed=seed)
-    weights = np.ones(len(losses))
-    means = pd.DataFrame(bootstrap.apply(lambda rows: weights @ rows, later.DRAWS), columns=losses.columns)
+    resampled = resampled_means(losses.to_numpy(), later.BLOCK, later.DRAWS, seed)
+    means = pd.DataFrame(resampled, columns=losses.columns)
     rows = []
     for candidate, rival in pairs:
         gain = 1 - losses[candidate].mean() / losses[rival].mean()
