@@ -4,28 +4,23 @@ A first build starts with every cache empty, numba's too. Building again with no
 after a change of prose. Usage: python benchmarks/build.py [PROFILE]...
 """
 
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 from processes import measure, show
-
-ROOT = Path(__file__).resolve().parents[1]
-RELEASE = "19b2036"
+from release import libraries
 
 
 def main() -> None:
     results, profiles = {}, sys.argv[1:] or ["standard"]
     with tempfile.TemporaryDirectory() as scratch:
-        (release := Path(scratch, "release")).mkdir()
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        subprocess.run(["tar", "-x"], input=archive, cwd=release, check=True)
+        versions = libraries(Path(scratch))
         for profile in profiles:
-            for tree, names in ((ROOT, ("today", "again")), (release, ("release",))):
+            for names in (("today", "again"), ("release",)):
                 folder = Path(tempfile.mkdtemp(dir=scratch))
                 places = {"GOLDVOL_CACHE": folder / "cache", "NUMBA_CACHE_DIR": folder / "compiled"}
-                places["PYTHONPATH"] = tree / "lib"
+                places["PYTHONPATH"] = versions[names[0]]
                 for name in names:
                     command = ["build", "--profile", profile, "--jobs", "2"]
                     results[f"{profile}, {name}"] = measure(command, folder, places)

@@ -1,10 +1,8 @@
 """The IHM sampler beside the first release and a plain NumPy one, and how its time and memory grow."""
 
-import io
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 import tracemalloc
@@ -15,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
+from release import RELEASE, libraries
 from threadpoolctl import threadpool_limits
 
 from goldvol.models.base import Floats
@@ -27,7 +26,6 @@ from goldvol.models.ihm.sampler import CANDIDATE_WEIGHT, Sample, State, cold_sta
 from goldvol.models.ihm.simulation import Spell, simulate_spells
 from goldvol.studies.luo import design as luo
 
-ROOT, RELEASE = Path(__file__).parents[1], "19b2036"
 # One task of chapter 6's grid for each model and horizon, in names that the release has too.
 WORK = """
 import sys, time, pandas, goldvol
@@ -164,17 +162,16 @@ def beside_numpy() -> None:
 
 
 def beside_release() -> None:
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True).stdout
     rows = ["compiling", *(f"{name}, {days} days" for name in ("IHM", "IHMC") for days in (1, 5, 22))]
     table = pd.DataFrame(0.0, rows, [RELEASE, "now"])
-    with tempfile.TemporaryDirectory() as name, tarfile.open(fileobj=io.BytesIO(archive)) as files:
+    with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        files.extractall(folder, filter="data")
+        versions = libraries(folder).values()
         for market in luo.MARKETS:
             terms = [astuple(term) for term in luo.predictors("M3", market)]
             pd.to_pickle((luo.sample(market).iloc[: DAYS + 154], terms), folder / "work.pickle")
-            for version, root in zip(table, (folder, ROOT), strict=True):
-                own = {"PYTHONPATH": str(root / "lib"), "NUMBA_CACHE_DIR": str(folder / version)}
+            for version, lib in zip(table, versions, strict=True):
+                own = {"PYTHONPATH": str(lib), "NUMBA_CACHE_DIR": str(folder / version)}
                 command = [sys.executable, "-c", WORK, str(folder / "work.pickle")]
                 printed = subprocess.check_output(command, env=os.environ | own | {"OMP_NUM_THREADS": "1"})
                 table[version] += np.array(printed.split(), dtype=float)

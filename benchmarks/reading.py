@@ -4,20 +4,17 @@ The files are simulated ten-second bars in New York time. Give other row counts 
 taken from git, and both must give the same table. On the smaller files pandas merely loads the same rows.
 """
 
-import io
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
+from release import libraries
 
-ROOT = Path(__file__).parents[1]
-RELEASE = "19b2036"
 ROWS = (3_500_000, 35_000_000)
 SMALL = 5_000_000  # beyond this, pandas needs more memory than the benchmark should assume
 REPEATS = 3  # of a small file, in turns; the least time and memory count
@@ -67,12 +64,9 @@ def main() -> None:
     print(f"{'':18}{'rows':>12}{'file GB':>9}{'CPU s':>8}{'vs release':>12}{'peak GB':>9}{'vs release':>12}")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        archive = subprocess.check_output(["git", "archive", RELEASE, "lib"], cwd=ROOT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as release:
-            release.extractall(folder, filter="data")
+        jobs = libraries(folder)
         for rows in map(int, sys.argv[1:] or ROWS):
             write_bars(path := folder / "bars.csv", rows)
-            jobs = {"release": folder / "lib", "today": ROOT / "lib"}
             runs = [
                 [cost([*MEASURES, f"{name}.csv"], library, folder) for name, library in jobs.items()]
                 for _ in range(REPEATS if rows <= SMALL else 1)

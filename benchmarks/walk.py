@@ -1,21 +1,18 @@
 """`walk_forward` with six models on four years of gold, beside the first release, in processor time."""
 
-import io
 import os
 import pickle
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from pathlib import Path
 
 import pandas as pd
+from release import RELEASE, libraries
 
 import goldvol
 
-ROOT = Path(__file__).parents[1]
-RELEASE = "19b2036"
 MODELS = ["har", "har-cj", "garch", "gjr", "egarch", "rgarch-rv"]
 
 
@@ -40,12 +37,10 @@ def measured(lib: Path, folder: Path) -> tuple[pd.Series, pd.DataFrame]:
 
 
 def main() -> None:
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True).stdout
-    with tempfile.TemporaryDirectory() as name, tarfile.open(fileobj=io.BytesIO(archive)) as files:
+    with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        files.extractall(folder, filter="data")
         goldvol.load("gold").loc["2012":"2015"].to_pickle(folder / "gold.pickle")
-        (before, old), (after, new) = measured(folder / "lib", folder), measured(ROOT / "lib", folder)
+        (before, old), (after, new) = (measured(lib, folder) for lib in libraries(folder).values())
     table = pd.DataFrame({f"{RELEASE} (s)": before, "now (s)": after})
     table.loc["all six"] = table.sum()
     table["times as fast"] = table.iloc[:, 0] / table.iloc[:, 1]
