@@ -750,10 +750,12 @@ expect("-S" in worst["model"] and stocks.iloc[-1] > 3 * seen, "S left the range 
 # [chapter 9](09_race.ipynb) lets the three papers' models meet.
 
 # %% tags=["prose"]
+waits = luo_forecasts.refit_interval(settings), abounoori_zabol.refit_interval(settings)
+thinned = "Luo et al.'s direct M1 models are refitted daily, their others every {} days, which blunts the overlap, and the GARCH models every {}"
 say(f"""
-**A note on computing.** In the `{profile}` profile the days between refits are 1 for Luo et al.'s direct M1 models, {luo_forecasts.refit_interval(settings)} for their others, and
-{abounoori_zabol.refit_interval(settings)} for the GARCH models; an interval above 1 blunts the overlap. Except in the `paper` profile, each IHM fit continues the chain of the fit before, and
-is short ([chapter 5](05_ihm.ipynb)); only the columns marked as stored come from full chains. Each placebo process has {placebo["series"].max()} simulated series.
+**A note on computing.** In the `{profile}` profile {thinned.format(*waits) if max(waits) > 1 else "the models of Luo et al. and of Abounoori and Zabol are refitted daily"}.
+Except in the `paper` profile, each IHM fit continues the chain of the fit before, and
+is short ([chapter 5](05_ihm.ipynb)); only what is marked as stored comes from full chains. The placebo simulates {placebo["series"].max()} series of each process.
 """)
 
 # %% [markdown]

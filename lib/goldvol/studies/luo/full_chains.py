@@ -131,7 +131,7 @@ def note(settings: Settings, **sample: Any) -> str:
         for (market, horizon), count in whole.groupby(level=[0, 2]).nunique().items()
     ]
     if not counts:
-        return "No stored forecasts fit this build's data and seed, so its verdicts rest on short chains."
+        return "No stored forecasts cover this build's days, data and seed: its verdicts use short chains."
     return (
         "Where they cover every origin, the verdicts on Luo et al. use **stored** forecasts from chains of "
         "the paper's length, which this build did not compute. Of the ten switching models, those are "
