@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,12 @@ def forecast_days(
     return table.assign(origin=daily.index[table["origin"].to_numpy(dtype=int)])
 
 
+@lru_cache(maxsize=20_000)
+def _seed(run: int, date: int) -> int:
+    """Seeding by date makes a fit's draws independent of how the origins are shared among workers."""
+    return int(np.random.SeedSequence([run, date]).generate_state(1)[0])
+
+
 @dataclass(frozen=True)
 class _Walk:
     model: Model
@@ -99,9 +106,8 @@ class _Walk:
         )
 
     def _fit(self, history: Any, day: int, previous: Fit | None) -> Fit:
-        # Seeding by date makes a fit's draws independent of how the origins are shared among workers.
-        seed = np.random.SeedSequence([self.schedule.seed, self.dates[day].toordinal()]).generate_state(1)[0]
-        return self.model.fit(history, self.schedule.horizon, previous=previous, seed=int(seed))
+        seed = _seed(self.schedule.seed, self.dates[day].toordinal())
+        return self.model.fit(history, self.schedule.horizon, previous=previous, seed=seed)
 
     def _usable(self, fit: Fit, history: Any, day: int) -> Forecast:
         forecast = fit.forecast(history)

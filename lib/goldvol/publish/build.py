@@ -23,8 +23,9 @@ from goldvol.publish.reuse import StoredOutputs
 from goldvol.publish.status import status_page
 
 # The longest chapter starts first. Those without the IHM sampler run beside it, so that two chapters do not
-# compile it at once. Those that draw on others' results come last, and help with any that are unfinished.
-PRIORITY = {"06": -1, "08": 1, "09": 2, "10": 3, "05": 4, "a_": 5, "07": 6, "00": 7}
+# compile it at once. Then the longer go first, so that no core idles at the end. Those that draw on others'
+# results come last, and help with any that are unfinished.
+PRIORITY = {"06": -1, "08": 1, "05": 2, "09": 3, "10": 4, "a_": 5, "07": 6, "00": 7}
 # Raise this when tables or figures move between chapters: pages of two editions cannot link to each other.
 EDITION = 2
 

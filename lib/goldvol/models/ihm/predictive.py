@@ -82,20 +82,23 @@ def simulate_log_targets(
     A few regimes are explosive, so simulated log RV is held within `bounds`.
     """
     draw = np.arange(PATH_PAIRS) * len(chances) // PATH_PAIRS
-    coefficients = scaling.coefficients(draws.coefficients)
-    known = len(recent_rv)
+    known, size = len(recent_rv), chances.shape[1]
+    # One row for each regime of each draw, since rows are much faster to pick by one index than by two.
+    coefficients = scaling.coefficients(draws.coefficients).reshape(-1, len(terms) + 1)
+    sigmas = scaling.residual_sd * np.sqrt(draws.variances).ravel()
+    onward = draws.transitions.cumsum(axis=2).reshape(-1, size)
     rv = np.empty((known + horizon, 2, PATH_PAIRS))
     rv[:known] = recent_rv[:, None, None]
-    cumulative, onward = chances.cumsum(axis=1)[draw], draws.transitions.cumsum(axis=2)
+    cumulative = chances.cumsum(axis=1)[draw]
     for day in range(known, known + horizon):
         regime = (cumulative >= rng.random((PATH_PAIRS, 1)) * cumulative[:, -1:]).argmax(axis=1)
-        beta = coefficients[draw, regime]
-        shock = scaling.residual_sd * np.sqrt(draws.variances[draw, regime]) * rng.standard_normal(PATH_PAIRS)
-        log_rv = beta[:, 0] + np.stack([shock, -shock])
+        row = draw * size + regime
+        beta, shock = coefficients.take(row, axis=0), sigmas[row] * rng.standard_normal(PATH_PAIRS)
+        log_rv = beta[:, 0] + np.array([shock, -shock])
         for position, term in enumerate(terms, start=1):
-            log_rv += beta[:, position] * np.log(rv[day - term.days : day].mean(axis=0))
+            log_rv += beta[:, position] * np.log(rv[day - term.days : day].sum(axis=0) / term.days)
         rv[day] = np.exp(log_rv.clip(*bounds))
-        cumulative = onward[draw, regime]
+        cumulative = onward.take(row, axis=0)
     return np.log(rv[known:].mean(axis=0)).ravel()
 
 
