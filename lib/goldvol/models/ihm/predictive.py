@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 from numpy.random import Generator
 
 from goldvol.models.base import Floats, normal_log_density
@@ -43,27 +44,23 @@ def last_regime_chances(draws: Draws) -> Floats:
 
 def carry_forward(draws: Draws, chances: Floats, steps: int) -> Floats:
     """Each draw's regime probabilities after `steps` days on which nothing is learned."""
-    rows = chances[:, None, :]
     for _ in range(steps):
-        rows = rows @ draws.transitions
-    return rows[:, 0, :]
+        chances = _move(chances, draws.transitions)
+    return chances
 
 
 def observe(draws: Draws, scaling: Scaling, chances: Floats, x: Floats, y: float) -> Floats:
     """Each draw's regime probabilities on a row once its target is known. The draws stay as they are."""
-    possible = chances > 0
-    means, variances = _regime_moments(draws, scaling, x, possible)
-    logs = np.full(chances.shape, -np.inf)
-    logs[possible] = np.log(chances[possible]) + normal_log_density(y, means, variances)
-    updated = np.exp(logs - logs.max(axis=1, keepdims=True))
-    return updated / updated.sum(axis=1, keepdims=True)
+    residuals = scaling.response(x, np.asarray(y)) - _fitted(draws, scaling, x)
+    return _update(chances, residuals, draws.variances)
 
 
 def predictive(draws: Draws, scaling: Scaling, chances: Floats, x: Floats) -> Mixture:
     """The distribution of the response, given the regressors `x` and each draw's regime probabilities."""
     weights = chances / len(chances)
     possible = weights > 0
-    return Mixture(weights[possible], *_regime_moments(draws, scaling, x, possible))
+    means = x @ scaling.least_squares + scaling.residual_sd * _fitted(draws, scaling, x)[possible]
+    return Mixture(weights[possible], means, scaling.residual_sd**2 * draws.variances[possible])
 
 
 def simulate_log_targets(
@@ -102,7 +99,37 @@ def simulate_log_targets(
     return np.log(rv[known:].mean(axis=0)).ravel()
 
 
-def _regime_moments(draws: Draws, scaling: Scaling, x: Floats, chosen: np.ndarray) -> tuple[Floats, Floats]:
-    departures = (draws.coefficients @ scaling.regressors(x))[chosen]
-    means = x @ scaling.least_squares + scaling.residual_sd * departures
-    return means, scaling.residual_sd**2 * draws.variances[chosen]
+def _fitted(draws: Draws, scaling: Scaling, x: Floats) -> Floats:
+    """The standardised mean in each regime of each draw."""
+    return (draws.coefficients.reshape(-1, len(x)) @ scaling.regressors(x)).reshape(draws.variances.shape)
+
+
+@njit(cache=True)
+def _move(chances: Floats, transitions: Floats) -> Floats:
+    """``chances[d] @ transitions[d]`` for each draw d. NumPy is slow on a stack of such small matrices."""
+    moved = np.zeros(chances.shape)
+    for d in range(len(chances)):
+        for j in range(chances.shape[1]):
+            chance = chances[d, j]
+            for k in range(chances.shape[1] if chance > 0 else 0):
+                moved[d, k] += chance * transitions[d, j, k]
+    return moved
+
+
+@njit(cache=True, error_model="numpy")
+def _update(chances: Floats, residuals: Floats, variances: Floats) -> Floats:
+    """Bayes' rule for each draw. Densities are taken relative to the best, so that not all underflow."""
+    updated = np.zeros(chances.shape)
+    for d in range(len(chances)):
+        least, total = math.inf, 0.0
+        for k in range(chances.shape[1]):
+            if chances[d, k] > 0:
+                least = min(least, residuals[d, k] * residuals[d, k] / variances[d, k])
+        for k in range(chances.shape[1]):
+            if chances[d, k] > 0:
+                density = math.exp((least - residuals[d, k] * residuals[d, k] / variances[d, k]) / 2)
+                updated[d, k] = chances[d, k] * density / math.sqrt(variances[d, k])
+                total += updated[d, k]
+        for k in range(chances.shape[1]):
+            updated[d, k] /= total
+    return updated
