@@ -20,7 +20,7 @@ def resampled_means(values: Floats, block: int, draws: int, seed: int) -> Floats
     return np.vstack(sums) / len(values)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=12)
 def _counts(rows: int, block: int, draws: int, seed: int) -> np.ndarray:
     """How often each sample holds each row. Drawing is most of the work, and a table's tests share draws."""
     from arch.bootstrap import StationaryBootstrap

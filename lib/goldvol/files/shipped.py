@@ -1,5 +1,7 @@
 """The tables that ship with the package: our daily statistics and the papers' numbers."""
 
+import io
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
@@ -31,4 +33,10 @@ def load_published(name: str) -> pd.DataFrame:
 def _read(paths: dict[str, Path], name: str) -> pd.DataFrame:
     if name not in paths:
         raise InputError(f"There is no table named {name!r}. Choose from: {', '.join(paths)}.")
-    return pd.read_csv(paths[name])
+    return _parsed(paths[name].read_bytes()).copy()
+
+
+@lru_cache(maxsize=16)
+def _parsed(content: bytes) -> pd.DataFrame:
+    """Keyed by content, so that an edited file is parsed again. A chapter may load one hundreds of times."""
+    return pd.read_csv(io.BytesIO(content))

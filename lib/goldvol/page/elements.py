@@ -16,6 +16,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from goldvol.compute.settings import DEFAULTS, Settings
@@ -111,7 +112,9 @@ def _plot(fig: Figure) -> None:
 
 def _picture(fig: Figure, alt: str, **element: object) -> None:
     picture = io.BytesIO()
-    fig.savefig(picture, format="png", dpi=DOTS_PER_INCH, facecolor="white", metadata={"Software": None})
+    fig.set(dpi=DOTS_PER_INCH, facecolor="white")
+    # savefig would draw the figure twice, once only to lay it out.
+    FigureCanvasAgg(fig).print_png(picture, metadata={"Software": None})
     plt.close(fig)
     width = round(fig.get_figwidth() * SCREEN_DOTS_PER_INCH)
     source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
-from scipy.signal import find_peaks
 
 from goldvol.errors import InputError
 from goldvol.models.days import Floats, History
@@ -69,6 +68,9 @@ class Posterior:
 
     def breaks(self, *, least: float = 0.5) -> pd.Series:
         """The peaks of `break_strength` that reach `least` and are at least a month apart."""
+        # Imported here because it is slow to load, and most chapters and workers never need it.
+        from scipy.signal import find_peaks
+
         peaks = find_peaks(self.break_strength.to_numpy(), height=least, distance=MONTH)[0]
         return self.break_strength.iloc[peaks]
 

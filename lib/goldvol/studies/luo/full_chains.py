@@ -110,8 +110,7 @@ def stored(market: str, settings: Settings, **sample: Any) -> pd.DataFrame:
     Any others are left out. `every` is the number of origins between a part's fits.
     """
     daily, runs = luo.sample(market, **sample), load(RUNS)
-    records = (part.record(daily, settings.seed) for part in PARTS if part.market == market)
-    valid = pd.concat(_matching(runs, record) for record in records)
+    valid = _matching(runs, *(part.record(daily, settings.seed) for part in PARTS if part.market == market))
     rows = load(FORECASTS).merge(valid[[*PART, "every"]]).drop(columns="market")
     # At one day the two protocols are the same, and only one is stored.
     rows = pd.concat([rows, rows[rows["horizon"] == 1].assign(protocol=OVERLAPPING)], ignore_index=True)
@@ -152,9 +151,10 @@ def _digest(content: bytes) -> str:
     return f"sha256:{hashlib.sha256(content).hexdigest()[:16]}"
 
 
-def _matching(table: pd.DataFrame, values: dict[str, object]) -> pd.DataFrame:
-    found = table.reindex(columns=list(values)).astype(str)
-    return table[(found == [str(value) for value in values.values()]).all(axis=1)]
+def _matching(table: pd.DataFrame, *records: dict[str, object]) -> pd.DataFrame:
+    wanted = pd.DataFrame(records).astype(str)
+    found = table.reindex(columns=wanted.columns).astype(str)
+    return table[pd.MultiIndex.from_frame(found).isin(pd.MultiIndex.from_frame(wanted))]
 
 
 def _read(path: Path) -> pd.DataFrame:
