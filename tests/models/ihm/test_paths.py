@@ -1,5 +1,6 @@
 import itertools
 
+import numba
 import numpy as np
 import pytest
 from scipy import stats
@@ -36,7 +37,7 @@ def test_sampled_paths_follow_the_exact_posterior():
     assert stats.chisquare(observed, expected).pvalue > 0.001
 
 
-@pytest.mark.parametrize("size", [1, 7, 8, 9, 20])
+@pytest.mark.parametrize("size", [1, 7, 8, 9, 12, 13, 15, 16, 20])
 def test_the_vector_filter_equals_a_plain_one_at_every_width(size):
     columns, y, betas, variances, chances = small_problem(np.random.default_rng(size), size, 3000)
     densities = paths.regime_densities(columns, y, betas, variances, size, False)
@@ -71,7 +72,7 @@ def test_moments_by_spell_equal_moments_by_day():
     np.testing.assert_allclose(regressions.regime_moments(running, regimes, 3), expected, atol=1e-12)
 
 
-@pytest.mark.parametrize("size", [1, 16, 17, 40, 41, 70])
+@pytest.mark.parametrize("size", [1, 8, 12, 15, 16, 17, 40, 41, 48, 49, 70])
 def test_single_precision_and_skipped_regimes_leave_the_probabilities_as_they_were(size):
     """The sampler's own precision, with regimes so tight that most are skipped on most days."""
     rng, days = np.random.default_rng(size), 500
@@ -109,3 +110,15 @@ def test_tables_have_the_mean_and_variance_of_the_chinese_restaurant():
     tables = [sum(transitions.draw_tables(rng, counts, 0, weights, 2.0, 0.7)[1:]) for _ in range(3000)]
     assert np.mean(tables) == pytest.approx(chances.sum(), rel=0.02)
     assert np.var(tables) == pytest.approx(chances @ (1 - chances), rel=0.1)
+
+
+def test_every_cell_of_a_large_dirichlet_draw_has_its_beta_margin():
+    """One uniform number serves many cells, so neighbours must not disturb each other."""
+    rng, shapes = np.random.default_rng(0), np.array([0.02, 0.9, 0.3, 3.0, 0.1, 0.6, 1.0])
+    drawn = np.tile(shapes, 20_000)
+    numba.njit(transitions._dirichlet_in_place)(rng, drawn, len(shapes))
+    for values, shape in zip(drawn.reshape(-1, len(shapes)).T, shapes, strict=True):
+        margin, floor = stats.beta(shape, shapes.sum() - shape), 1e-12
+        assert stats.binomtest((values < floor).sum(), len(values), margin.cdf(floor)).pvalue > 0.001
+        uniform = margin.sf(values[values >= floor]) / margin.sf(floor)
+        assert stats.kstest(uniform, "uniform").pvalue > 0.001

@@ -22,7 +22,7 @@ from goldvol.models.base import Floats
 from goldvol.models.ihm import vectors
 
 # The lengths of the rows that are kept in registers.
-NARROW, WIDE = 16, 40
+NARROW, WIDE = 16, 48
 # In single precision, a density below exp(-20) times the day's best is zero, and the filter skips it.
 LOWEST_LOG_RATIO = -20
 # The filter rescales its probabilities to the sum HIGH only when their sum has fallen below LOW.
@@ -72,7 +72,7 @@ def regime_densities(
                 first, row = min(start, days - WIDE), vectors.zeros(y, WIDE)
                 for j in range(width):
                     row = vectors.add(row, coefficients[k, j], columns, j, first)
-                vectors.store(row, vectors.zeros(y, WIDE), fitted, 0, first)
+                vectors.store(row, fitted, 0, first)
             for t in range(days if days < WIDE else 0):
                 fitted[0, t] = 0
                 for j in range(width):
@@ -98,15 +98,46 @@ def filter_forwards(densities: Floats, weights: Floats, transitions: Floats) -> 
 
     ``predicted[t] = filtered[t - 1] @ transitions``, over the regimes that `densities` covers.
     """
-    if len(densities) <= NARROW:
-        return _filter(densities, weights, transitions, vectors.zeros(densities, NARROW), NARROW)
-    return _filter(densities, weights, transitions, vectors.zeros(densities, WIDE), WIDE)
+    if len(densities) < NARROW:
+        return _filter_few(densities, weights, transitions)
+    return _filter_many(densities, weights, transitions)
 
 
 @kernel
-def _filter(densities: Floats, weights: Floats, transitions: Floats, zeros: Any, length: int) -> Any:
+def _filter_few(densities: Floats, weights: Floats, transitions: Floats) -> tuple[Floats, Floats]:
+    """The probabilities never leave the registers. A last column of ones in `moves` adds them up."""
     real, (size, days) = densities.dtype.type, densities.shape
-    padded, words = -(-size // length) * length, -(-size // 64)
+    moves, predicted = np.zeros((NARROW, NARROW), real), np.empty((days + 1, NARROW), real)
+    filtered = np.empty((days + NARROW, size), real)  # Each row spills into the next ones.
+    zeros = vectors.zeros(densities, NARROW)
+    vectors.store(zeros, predicted, 0, 0)
+    for j in range(size):
+        predicted[0, j], moves[j, NARROW - 1] = HIGH * weights[j], 1
+        for k in range(size):
+            moves[j, k] = transitions[j, k]
+    row = vectors.add(zeros, 1, predicted, 0, 0)
+    for t in range(days):
+        if size <= 8:
+            seen, row = vectors.filter_day(row, densities, t, moves, 8)
+        elif size <= 12:
+            seen, row = vectors.filter_day(row, densities, t, moves, 12)
+        else:
+            seen, row = vectors.filter_day(row, densities, t, moves, 15)
+        vectors.store(seen, filtered, t, 0)
+        vectors.store(row, predicted, t + 1, 0)
+        if predicted[t + 1, NARROW - 1] < real(LOW):
+            factor = real(HIGH) / predicted[t + 1, NARROW - 1]
+            vectors.store(vectors.add(zeros, factor, filtered, t, 0), filtered, t, 0)
+            row = vectors.add(zeros, factor, predicted, t + 1, 0)
+            vectors.store(row, predicted, t + 1, 0)
+    return predicted, filtered[:days]
+
+
+@kernel
+def _filter_many(densities: Floats, weights: Floats, transitions: Floats) -> tuple[Floats, Floats]:
+    """Many regimes are tight ones, so each day skips those that it rules out."""
+    real, (size, days) = densities.dtype.type, densities.shape
+    padded, words = -(-size // WIDE) * WIDE, -(-size // 64)
     moves, predicted = np.empty((size, padded), real), np.empty((days + 1, padded), real)
     filtered, possible = np.zeros((days, size), real), np.zeros((words, days), np.int64)
     for j in range(size):
@@ -118,19 +149,17 @@ def _filter(densities: Floats, weights: Floats, transitions: Floats, zeros: Any,
     for t in range(days):
         first, total = 0, real(0)
         while first < padded:
-            row, other, total = zeros, zeros, real(0)
+            row, total = vectors.zeros(densities, WIDE), real(0)
             for word in range(words):
                 bits = possible[word, t]
                 while bits:
                     regime = np.uint64(64 * word + trailing_zeros(bits))
                     bits &= bits - 1
                     filtered[t, regime] = value = predicted[t, regime] * densities[regime, t]
-                    if length == NARROW:  # Two sums take turns, so that neither waits for its last addition.
-                        row, other = other, row
                     row = vectors.add(row, value, moves, regime, first)
                     total += value
-            vectors.store(row, other, predicted, t + 1, first)
-            first += length
+            vectors.store(row, predicted, t + 1, first)
+            first += WIDE
         if total < real(LOW):
             for k in range(size):
                 filtered[t, k] *= real(HIGH) / total

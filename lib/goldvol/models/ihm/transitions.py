@@ -90,7 +90,7 @@ def draw_weights(rng: Generator, votes: np.ndarray, top_concentration: float, ro
     weights = np.empty(room)
     for k in range(room):
         weights[k] = top_concentration / room + (votes[k] if k < len(votes) else 0)
-    _dirichlet_in_place(rng, weights)
+    _dirichlet_in_place(rng, weights, room)
     return weights
 
 
@@ -143,7 +143,7 @@ def draw_transitions(
         for k in range(size):
             prior = concentration * ((1 - stickiness) * weights[k] + (stickiness if j == k else 0.0))
             transitions[j, k] = prior + (counts[j, k] if j < used and k < used else 0)
-        _dirichlet_in_place(rng, transitions[j])
+    _dirichlet_in_place(rng, transitions.ravel(), size)
     return transitions
 
 
@@ -162,30 +162,46 @@ def _count_tables(rng: Generator, customers: int, mass: float) -> int:
 
 
 @step
-def _dirichlet_in_place(rng: Generator, values: Floats) -> None:
-    """Replace shapes by normalised gamma variables. Most shapes are tiny, and for those NumPy is slow.
+def _dirichlet_in_place(rng: Generator, values: Floats, length: int) -> None:
+    """Replace each run of `length` shapes by normalised gamma variables. For tiny shapes NumPy is slow.
 
     A shape below one is drawn by rejection, from the envelope x^(shape - 1) up to one and exp(-x) beyond.
+    A proposal under the first part stands at once with probability 1 - x, which is below exp(-x).
     """
-    total = 0.0
+    proposals, stands = np.empty(len(values)), np.empty(len(values))
     for k in range(len(values)):
-        shape, x = values[k], 0.0
-        while shape < 1:
-            level, exponential = rng.random() * (1 + shape * (1 / math.e)), rng.standard_exponential()
-            if level <= 1:
-                x = np.float64(fast_exp(-exponential / shape))
-                if level <= 1 - x or level <= math.exp(-x):
-                    break
-            else:
-                x = 1 + exponential
-                if level <= 1 + shape / math.e * x ** (shape - 1):
-                    break
-        else:
-            x = rng.standard_gamma(shape)
-        values[k] = x
-        total += x
+        stands[k] = rng.standard_exponential()
     for k in range(len(values)):
-        values[k] = values[k] * (1 / total) + NEGLIGIBLE
+        proposals[k] = fast_exp(np.float32(-stands[k]) / np.float32(values[k] + NEGLIGIBLE))
+        stands[k] = (1 - proposals[k]) / (1 + values[k] * (1 / math.e)) if values[k] < 1 else 1.0
+    # As in `sample_backwards`, one uniform number serves until a proposal does not stand.
+    all_stood, uniform = 1.0, rng.random()
+    for k in range(len(values)):
+        all_stood *= stands[k]
+        if values[k] >= 1:
+            proposals[k] = rng.standard_gamma(values[k])
+        elif all_stood < uniform:
+            proposals[k] = _second_look(rng, values[k], proposals[k])
+            all_stood, uniform = 1.0, rng.random()
+    for first in range(0, len(values), length):
+        row, total = proposals[first : first + length], 0.0
+        for value in row:
+            total += value
+        for k in range(length):
+            values[np.uint64(first + k)] = row[k] * (1 / total) + NEGLIGIBLE
+
+
+@step
+def _second_look(rng: Generator, shape: float, x: float) -> float:
+    """Finish a rejection step whose uniform level is known to exceed 1 - x."""
+    level = 1 - x + rng.random() * (x + shape / math.e)
+    if level <= math.exp(-x):
+        return x
+    if level > 1:
+        x = 1 + rng.standard_exponential()
+        if level <= 1 + shape / math.e * x ** (shape - 1):
+            return x
+    return rng.standard_gamma(shape)
 
 
 @step

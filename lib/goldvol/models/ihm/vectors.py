@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-LANES = 8
+LANES = 16
 
 
 class Row(types.Type):
@@ -53,16 +53,42 @@ def add(_: Any, row: Any, factor: Any, matrix: Any, i: Any, first: Any) -> Any:
 
 
 @intrinsic
-def store(_: Any, row: Any, other: Any, matrix: Any, i: Any, first: Any) -> Any:
-    """``matrix[i, first:first + len(row)] = row + other``."""
+def store(_: Any, row: Any, matrix: Any, i: Any, first: Any) -> Any:
+    """``matrix[i, first:first + len(row)] = row``."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        for part, address in _parts(context, builder, matrix, *values[1:]):
-            builder.store(
-                builder.fadd(*(builder.extract_value(each, part) for each in values[:2])), address, align=4
-            )
+        for part, address in _parts(context, builder, matrix, *values):
+            builder.store(builder.extract_value(values[0], part), address, align=4)
 
-    return types.void(row, other, matrix, types.intp, types.intp), generate
+    return types.void(row, matrix, types.intp, types.intp), generate
+
+
+@intrinsic(prefer_literal=True)
+def filter_day(_: Any, row: Any, densities: Any, t: Any, moves: Any, count: Any) -> Any:
+    """``seen = row * densities[:, t]`` and ``seen @ moves``, over the first `count` of `LANES` entries.
+
+    `row` must be zero where `densities` has no row, or else `moves` must. Four sums take turns, so that none
+    waits for its last addition.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        ahead, places = builder.extract_value(values[0], 0), range(count.literal_value)
+        array = context.make_array(densities)(context, builder, values[1])
+        size, column, sums = builder.extract_value(array.shape, 0), ahead.type(None), [ahead.type(None)] * 4
+        for k in map(size.type, places):
+            index = builder.select(builder.icmp_signed("<", k, size), k, size.type(0)), values[2]
+            density = builder.load(cgutils.get_item_pointer(context, builder, densities, array, index))
+            column = builder.insert_element(column, density, k)
+        seen = builder.fmul(ahead, column)
+        for k in places:
+            _, address = next(_parts(context, builder, moves, values[0], values[3], *map(size.type, (k, 0))))
+            factors = builder.shuffle_vector(seen, seen, ir.VectorType(ir.IntType(32), LANES)([k] * LANES))
+            sums[k % 4] = builder.fadd(sums[k % 4], builder.fmul(factors, builder.load(address, align=4)))
+        following = builder.fadd(builder.fadd(*sums[:2]), builder.fadd(*sums[2:]))
+        rows = [builder.insert_value(values[0], each, 0) for each in (seen, following)]
+        return context.make_tuple(builder, signature.return_type, rows)
+
+    return types.UniTuple(row, 2)(row, densities, types.intp, moves, count), generate
 
 
 def _parts(context: Any, builder: Any, kind: Any, row: Any, matrix: Any, *index: Any) -> Iterator[Any]:
