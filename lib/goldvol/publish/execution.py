@@ -11,7 +11,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,7 @@ from nbformat import NotebookNode
 
 from goldvol.errors import GoldvolError
 from goldvol.publish.notebooks import read_notebook, tags, tidy_metadata
+from goldvol.publish.template import CAN_FORK, Forked, template
 
 Tell = Callable[[str], None]
 HEARTBEAT_SECONDS = 30
@@ -37,12 +38,15 @@ class _Kernel(KernelManager):
     stopped = False
     started = 0.0
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, parent_process: object = None) -> None:
         super().__init__(
             client_class="jupyter_client.asynchronous.AsyncKernelClient",
             connection_file=str(folder / "connection.json"),
         )
         self.folder = folder
+        if parent_process:
+            self.provisioner = Forked(parent=self, kernel_spec=self.kernel_spec)
+            self.provisioner.template = parent_process
 
     @property
     def kernel_spec(self) -> KernelSpec:
@@ -53,19 +57,8 @@ class _Kernel(KernelManager):
     def start(self, environment: Mapping[str, str]) -> None:
         self.started = time.monotonic()
         self.folder.mkdir()
-        # Matplotlib reads this file in place of the user's.
-        (self.folder / "matplotlibrc").touch()
-        # The kernel starts in a scratch folder, where a relative path would lead nowhere.
-        folders = {name: os.path.abspath(os.environ[name]) for name in FOLDERS if os.environ.get(name)}
-        own = {
-            "GOLDVOL_PROGRESS_FILE": str(self.folder / "progress"),
-            "IPYTHONDIR": str(self.folder),
-            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-        }
         # Not through the kernel's specification, which would expand a `$` in a folder's name.
-        self.start_kernel(
-            cwd=str(self.folder), env={**os.environ, **ONE_THREAD, **folders, **environment, **own}
-        )
+        self.start_kernel(cwd=str(self.folder), env=_prepared(self.folder, environment))
 
     def client(self, **options: Any) -> Any:
         self.connection = super().client(**options)
@@ -91,6 +84,20 @@ class _Kernel(KernelManager):
             self.signal_kernel(getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
+def _prepared(folder: Path, environment: Mapping[str, str]) -> dict[str, str]:
+    """The whole environment of a Python that starts in the scratch `folder`."""
+    # Matplotlib reads this file in place of the user's.
+    (folder / "matplotlibrc").touch()
+    # From there a relative path would lead nowhere.
+    folders = {name: os.path.abspath(os.environ[name]) for name in FOLDERS if os.environ.get(name)}
+    own = {
+        "GOLDVOL_PROGRESS_FILE": str(folder / "progress"),
+        "IPYTHONDIR": str(folder),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+    }
+    return {**os.environ, **ONE_THREAD, **folders, **environment, **own}
+
+
 def execute(
     sources: Mapping[str, Path],
     parameters: Mapping[str, object],
@@ -105,11 +112,13 @@ def execute(
     """
     for logger in ("papermill", "papermill.translators"):
         logging.getLogger(logger).setLevel(logging.CRITICAL)
+    forks = CAN_FORK and len(sources) > side_by_side
     with (
         tempfile.TemporaryDirectory(prefix="goldvol-", ignore_cleanup_errors=True) as scratch,
+        template(Path(scratch), _prepared(Path(scratch), environment)) if forks else nullcontext() as parent,
         ThreadPoolExecutor(side_by_side) as pool,
     ):
-        kernels = {name: _Kernel(Path(scratch) / name) for name in sources}
+        kernels = {name: _Kernel(Path(scratch) / name, parent) for name in sources}
         running = {
             pool.submit(_run, kernels[name], source, parameters, environment, tell): name
             for name, source in sources.items()
