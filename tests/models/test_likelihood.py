@@ -22,6 +22,17 @@ def test_the_gradient_is_the_slope_of_the_likelihood(kind, tail):
     )
 
 
+@pytest.mark.parametrize("kind", [GJR, EGARCH])
+def test_starts_side_by_side_cost_what_they_do_one_by_one(kind):
+    sample = as_sample(checked(load("gold").iloc[:300], ("ret",)), ("ret",), 1)
+    starts = np.array(
+        [vector(mu=0.1, rho=0.05, omega=0.1, alpha=a, gamma=g, beta=0.7) for a, g in [(0.1, 0), (0.05, 0.2)]]
+    )
+    each = [-2 * log_likelihoods(kind, start, sample, 1.3)[0].sum() for start in starts]
+    constant = sample.shape[1] * np.log(2 * np.pi)
+    assert likelihood.start_costs(kind, starts, sample, 1.3) + constant == pytest.approx(each, rel=1e-12)
+
+
 def test_the_step_is_that_of_nonnegative_least_squares_even_with_dependent_restrictions():
     rng = np.random.default_rng(0)
     for _ in range(200):

@@ -29,7 +29,18 @@ from goldvol.models.conditional import (
     vector,
 )
 from goldvol.models.days import Floats, History
-from goldvol.models.likelihood import ALPHA, BETA, EGARCH, GJR, MEAN_ABS_NORMAL, MU, OMEGA, TAIL, climb
+from goldvol.models.likelihood import (
+    ALPHA,
+    BETA,
+    EGARCH,
+    GJR,
+    MEAN_ABS_NORMAL,
+    MU,
+    OMEGA,
+    TAIL,
+    climb,
+    start_costs,
+)
 
 Kind = Literal["garch", "gjr", "egarch"]
 TITLES = {"garch": "GARCH(1,1)", "gjr": "GJR-GARCH(1,1)", "egarch": "EGARCH(1,1)"}
@@ -140,7 +151,8 @@ class Garch:
         weights = BACKCAST_WEIGHTS[: len(squares)]
         backcast = max(float(squares[: len(weights)] @ weights / weights.sum()), 1e-8)
         limits = LIMITS[kind][0 if self.errors == "t" else 2 :]
-        cost, theta = climb(kind, starts, free_places(self.parameters), limits, sample, backcast, TOLERANCE)
+        start = starts[np.nan_to_num(start_costs(kind, starts, sample, backcast), nan=math.inf).argmin()]
+        cost, theta = climb(kind, start, free_places(self.parameters), limits, sample, backcast, TOLERANCE)
         if not math.isfinite(cost):
             raise FitError(f"The {self.kind} likelihood has no maximum that the optimiser could reach.")
         theta[MU] *= scale

@@ -21,9 +21,11 @@ HALF_LOG_2PI = math.log(2 * math.pi) / 2
 MEAN_ABS_NORMAL = math.sqrt(2 / math.pi)
 MOST_STEPS = 300
 MOST_CUTS = 10
+# Operations may fuse, and a division may become a product. Sums keep their order.
+compiled = njit(cache=True, error_model="numpy", fastmath={"contract", "arcp"})
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def first_state(kind: int, theta: Floats, sample: Floats, backcast: float) -> float:
     """The GARCH family steps on from a `backcast`, as in arch. Realized GARCH takes the mean square."""
     if kind == GJR:
@@ -36,7 +38,7 @@ def first_state(kind: int, theta: Floats, sample: Floats, backcast: float) -> fl
     return math.log(squares / sample.shape[1])
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def states(kind: int, theta: Floats, sample: Floats, state: float) -> Floats:
     """The state on each day and, last, on the day after."""
     mu, rho, omega, alpha, beta, gamma = theta[:XI]
@@ -54,7 +56,7 @@ def states(kind: int, theta: Floats, sample: Floats, state: float) -> Floats:
     return path
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def log_likelihoods(kind: int, theta: Floats, sample: Floats, backcast: float) -> tuple[Floats, Floats]:
     """Each day's log density of the return and of the log measure, as two rows, and the gradient of the sum.
 
@@ -63,16 +65,20 @@ def log_likelihoods(kind: int, theta: Floats, sample: Floats, backcast: float) -
     mu, rho, _, alpha, beta, gamma, xi, phi, tau1, tau2, sigma_u, tail = theta
     days = sample.shape[1]
     path = states(kind, theta, sample, first_state(kind, theta, sample, backcast))
-    terms, gradient = np.zeros((2, days)), np.zeros(len(theta))
+    terms, gradient, precisions = np.zeros((2, days)), np.zeros(len(theta)), np.empty(days)
+    # A loop of their own, because a call in the long one below would empty the processor's registers.
+    for day, state in enumerate(path[:-1]):
+        terms[0, day] = math.log(state) if kind == GJR else state
+        precisions[day] = 1 / math.sqrt(state) if kind == GJR else math.exp(-state / 2)
     nu, constant, measure_constant = 1 / tail, -HALF_LOG_2PI, -HALF_LOG_2PI - math.log(sigma_u)
     if tail > 0:
         constant = _t_constant(nu)
         gradient[TAIL] = -days * nu * (_t_constant(nu * 1.0001) - _t_constant(nu * 0.9999)) / 0.0002
     later = residuals = products = 0.0
-    for t in range(days - 1, -1, -1):
+    for back in range(days):
+        t = np.uint64(days - 1 - back)
         state, residual = path[t], sample[0, t] - mu - rho * sample[1, t]
-        log_variance = math.log(state) if kind == GJR else state
-        precision = 1 / math.sqrt(state) if kind == GJR else math.exp(-state / 2)
+        log_variance, precision = terms[0, t], precisions[t]
         z = residual * precision
         penalty, by_z, by_log_variance, by_residual = z * z / 2, -z, -0.5, 0.0
         if tail > 0:
@@ -126,11 +132,35 @@ def _t_constant(nu: float) -> float:
     return math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - math.log(math.pi * (nu - 2)) / 2
 
 
+@compiled
+def start_costs(kind: int, starts: Floats, sample: Floats, backcast: float) -> Floats:
+    """Minus twice the Gaussian log likelihood, less a constant, of GJR or EGARCH `starts` with one mean.
+
+    Their recursions advance side by side, so that none waits for its own last exponential.
+    """
+    costs, state = np.zeros(len(starts)), np.empty(len(starts))
+    for k in range(len(starts)):
+        state[k] = first_state(kind, starts[k], sample, backcast)
+    for t in range(sample.shape[1]):
+        residual = sample[0, t] - starts[0, MU] - starts[0, RHO] * sample[1, t]
+        for k in range(len(starts)):
+            alpha, gamma = starts[k, ALPHA], starts[k, GAMMA]
+            if kind == GJR:
+                costs[k] += math.log(state[k]) + residual**2 / state[k]
+                news = (alpha + gamma * (residual < 0)) * residual**2
+            else:
+                z = residual * math.exp(-state[k] / 2)
+                costs[k] += state[k] + z * z
+                news = alpha * (abs(z) - MEAN_ABS_NORMAL) + gamma * z
+            state[k] = starts[k, OMEGA] + news + starts[k, BETA] * state[k]
+    return costs
+
+
 @njit(cache=True, error_model="numpy")
 def climb(
-    kind: int, starts: Floats, free: Floats, limits: Floats, sample: Floats, backcast: float, tolerance: float
+    kind: int, theta: Floats, free: Floats, limits: Floats, sample: Floats, backcast: float, tolerance: float
 ) -> tuple[float, Floats]:
-    """From the best row of `starts`: the least cost (infinite on failure), and the parameters there.
+    """From `theta`: the least cost (infinite on failure), and the parameters there.
 
     The steps are those of SciPy's SLSQP, which arch uses, so both tend to the same peak if there are several.
     SciPy returns to Python at every step, which costs several times as much as the likelihood itself.
@@ -138,11 +168,7 @@ def climb(
     `free` is one where a parameter may move. Each row of `limits` holds loadings and, last, a constant, whose
     sum may not be negative. From the last row, that of the persistence, phi times gamma is taken off.
     """
-    theta, value, gradient = starts[0], math.inf, starts[0]
-    for row in range(len(starts)):
-        cost, slope = _cost(kind, starts[row], sample, backcast)
-        if cost < value:
-            theta, value, gradient = starts[row], cost, slope
+    value, gradient = _cost(kind, theta, sample, backcast)
     inverse, fine, afresh = np.diag(free), 0.0, True
     slack, normals = _restrictions(theta, limits)
     for _ in range(MOST_STEPS):
@@ -184,7 +210,9 @@ def _cost(kind: int, theta: Floats, sample: Floats, backcast: float) -> tuple[fl
     """Minus the mean log likelihood; twice that for the GARCH family."""
     terms, gradient = log_likelihoods(kind, theta, sample, backcast)
     weight = (-1 if kind == REALIZED else -2) / sample.shape[1]
-    value = weight * terms.sum()
+    value = 0.0
+    for t in range(sample.shape[1]):
+        value += weight * (terms[0, t] + terms[1, t])
     return value if math.isfinite(value) else math.inf, weight * gradient
 
 

@@ -55,7 +55,7 @@ LIMITS = restrictions(
     ({"beta": -1}, MAX_PERSISTENCE),
 )
 # A precise measure and a noisy one put the peak in different places, and some samples have both peaks.
-STARTS = np.array([[vector(beta=0.6, gamma=0.35, phi=1)], [vector(beta=0.95, gamma=0.03, phi=1)]])
+STARTS = np.array([vector(beta=0.6, gamma=0.35, phi=1), vector(beta=0.95, gamma=0.03, phi=1)])
 
 
 @dataclass(frozen=True, kw_only=True)
