@@ -564,7 +564,8 @@ return says far less about its variance than its RV does, so a better variance f
 
 > **On computation.** Our three models are refitted every 20 days, and HAR-M1 and HAR-M2 daily, in every profile. The profile sets only the confidence sets' draws
 > and the table of the papers' conclusions. There all models are refitted every 20 days, or daily under `paper`, and `quick` shortens the regime model's chain.
-> With so few sweeps its monthly gains can move by ten points or more from one chain to another.
+> With so few sweeps its monthly gains can move by ten points or more from one chain to another. The sampler was made faster after the scoring,
+> which acts on them as another seed would; the headline uses no chain.
 
 ## Exercises
 """)
