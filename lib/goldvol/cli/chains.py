@@ -13,7 +13,7 @@ from goldvol.studies.luo.full_chains import EVERY, run_full_chains
 @click.command("chains")
 @click.option(
     "--every",
-    type=click.IntRange(1, EVERY),
+    type=click.IntRange(1, 22),
     default=EVERY,
     show_default=True,
     help="Origins between the fits at 5 and 22 days.",
@@ -30,7 +30,7 @@ from goldvol.studies.luo.full_chains import EVERY, run_full_chains
 def command(every: int, out: Path | None, seed: int, jobs: int | None, scheduler: str | None) -> None:
     """Run Luo et al.'s ten switching models with chains of the paper's length, and store the forecasts.
 
-    It takes hours, and resumes if interrupted. Parts that the folder already holds are not run again.
+    It takes an hour or more, and resumes if interrupted. Parts that the folder holds are not run again.
     """
     runner = Runner.from_environment()
     runner = replace(runner, jobs=jobs or runner.jobs, scheduler=scheduler or runner.scheduler, progress=True)

@@ -144,7 +144,7 @@ def test_the_scorecard_takes_full_chains_only_where_they_cover_every_origin(own,
 def test_fresh_chains_give_the_stored_forecasts_within_monte_carlo_error(part):
     """Other seeds, so that the test holds on any processor. They also measure the Monte Carlo error."""
     daily, seeds = luo.sample(part.market, **MAIN), (1, 2, 3, 4)
-    days = range(luo.window(daily) - 1, len(daily), 7 * full_chains.EVERY)[:3]
+    days = range(luo.window(daily) - 1, len(daily), 21 * full_chains.EVERY)[:3]
     runs = [
         part.run(daily, days, replace(SETTINGS, seed=seed)).query("protocol == 'real-time'") for seed in seeds
     ]

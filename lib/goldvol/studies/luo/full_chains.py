@@ -22,8 +22,8 @@ from goldvol.studies.luo.regimes import PAPER_CHAIN, SWITCHING
 
 FORECASTS, RUNS = "luo_chain_forecasts", "luo_chain_runs"
 PART = ["market", "model", "horizon"]
-# A month, less a day: a 22-day fit then serves, overlapping, the origin of the fit before it.
-EVERY = 21
+# It divides 21, so that a 22-day fit serves, overlapping, the origin of an earlier fit.
+EVERY = 7
 
 
 @dataclass(frozen=True)
