@@ -510,8 +510,8 @@ by_draws = {}
 for burn, draws in [(600, 32), (5000, 10_000)]:
     model = gv.IhmHar(chain=gv.Chain(burn=burn, draws=draws))
     fits = [model.fit(history, seed=number) for number in range(3)]
-    by_draws[f"{draws:,} draws"] = [fit.forecast().log_mean for fit in fits]
-pd.DataFrame(by_draws).rename_axis("Seed").round(3)
+    by_draws[draws] = [fit.forecast().log_mean for fit in fits]
+pd.DataFrame(by_draws).rename_axis(index="Seed", columns="Draws").round(3)
 
 # %% [markdown]
 # Noise of variance $v$ in a log forecast adds about $v/2$ to QLIKE, and least squares has none. So short chains tilt the contest against the paper's models.
@@ -520,14 +520,18 @@ pd.DataFrame(by_draws).rename_axis("Seed").round(3)
 # %% tags=["hide-input"]
 paired = chain_lengths.paired_losses(settings, **sample)
 each_model = chain_lengths.by_model(paired)
-TITLES = {"sets": ("", "Sets"), "origins": ("", "Origins")}
+TITLES = {"origins": ("", "Origins")}
 TITLES |= {f"qlike_{x.lower()}": ("QLIKE", x) for x in ("HAR", "Short", "Full")}
 TITLES |= {"full_to_short": ("DM, full against", "Short"), "full_to_har": ("DM, full against", "HAR")}
 lengths = chain_lengths.by_variant(paired).query("horizon > 1 or protocol == @REAL")
 shown = lengths[list(TITLES)].set_axis(pd.MultiIndex.from_tuples(TITLES.values()), axis=1)
 caption = """This build's short chains beside **stored** full ones, on the same origins, averaged over the predictor sets. HAR is least squares on those sets.
-QLIKE is (6.3), and a negative DM favours the full chain. The table is empty if nothing stored fits the build's data and seed."""
-shown = labelled(shown, "Market", "Days", "Protocol", "Model")
+Forecasts are in real time unless marked. QLIKE is (6.3), and a negative DM favours the full chain. The table is empty if nothing stored fits the build's data and seed."""
+cases = [
+    (f"{luo.MARKETS[market]}, h = {h}{', overlapping' * (protocol == LEAKY)}", variant.removesuffix("-HAR"))
+    for market, h, protocol, variant in shown.index
+]
+shown.index = pd.MultiIndex.from_tuples(cases, names=["Forecast", "Model"])
 table(shown, "chain_lengths", caption, digits={"QLIKE": 4, "DM, full against": 1}, data=lengths)
 shown = each_model.set_index(["market", "horizon", "protocol", "model"])
 shown = labelled(shown.set_axis(["Origins", "Full", "Short"], axis=1), "Market", "Days", "Protocol", "Model")
@@ -548,7 +552,7 @@ else:
     spans = [f"{x.min():+z.1%} to {x.max():+z.1%} at h = {h}" for h, x in real.groupby("horizon")]
     say(f"""
     The stored forecasts have seed {runs["seed"].max()}, and {runs["draws"].max():,} draws after {runs["burn"].max():,}, of which every tenth enters the forecast.
-    {f"**The run is not complete:** it lacks {lacking} of the {len(full_chains.PARTS)} combinations of market, model and horizon, as the column Sets shows." * (lacking > 0)}
+    {f"**The run is not complete:** it lacks {lacking} of the {len(full_chains.PARTS)} combinations of market, model and horizon, as the second table shows." * (lacking > 0)}
     In real time, full chains change QLIKE by {", ".join(spans)}. Beyond one day they cover a sample of the origins, which is too small to
     detect a slight gain, and large enough for the published one. With full chains IHM-HAR beats HAR significantly (one-sided, 5%) in {wins.at[LEAKY, "full_to_har"]} overlapping
     comparisons, and in {wins.at[REAL, "full_to_har"]} in real time. With short chains on the same origins the counts are {wins.at[LEAKY, "short_to_har"]} and {wins.at[REAL, "short_to_har"]}.
