@@ -516,6 +516,7 @@ pd.DataFrame(by_draws).rename_axis(index="Seed", columns="Draws").round(3)
 # %% [markdown]
 # Noise of variance $v$ in a log forecast adds about $v/2$ to QLIKE, and least squares has none. So short chains tilt the contest against the paper's models.
 # To learn by how much, we ran the paper's chain afresh at each origin with [`goldvol chains`](reference/commands.md#goldvol-chains), and **stored** the forecasts.
+# They are not free of noise either: beyond a day IHM's many regimes mix slowly, and [even full chains differ](reference/provenance.md#stored-forecasts) from seed to seed.
 
 # %% tags=["hide-input"]
 paired = chain_lengths.paired_losses(settings, **sample)
