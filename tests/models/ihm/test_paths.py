@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from goldvol.models.ihm import paths, regressions, transitions
+from goldvol.models.ihm.predictive import carry_forward
 
 
 def small_problem(rng, size, days):
@@ -69,7 +70,7 @@ def test_moments_by_spell_equal_moments_by_day():
     z, regimes = rng.normal(size=(60, 4)), rng.integers(3, size=60)
     running = regressions.running_moments(z[:, :-1].copy(), z[:, -1].copy())
     expected = [(z[regimes == k].T @ z[regimes == k])[np.tril_indices(4)] for k in range(3)]
-    np.testing.assert_allclose(regressions.regime_moments(running, regimes, 3), expected, atol=1e-12)
+    np.testing.assert_allclose(regressions.regime_moments(running, regimes, 3)[:, :10], expected, atol=1e-12)
 
 
 @pytest.mark.parametrize("size", [1, 8, 12, 15, 16, 17, 40, 41, 48, 49, 70])
@@ -122,3 +123,35 @@ def test_every_cell_of_a_large_dirichlet_draw_has_its_beta_margin():
         assert stats.binomtest((values < floor).sum(), len(values), margin.cdf(floor)).pvalue > 0.001
         uniform = margin.sf(values[values >= floor]) / margin.sf(floor)
         assert stats.kstest(uniform, "uniform").pvalue > 0.001
+
+
+@pytest.mark.parametrize(("size", "days"), [(1, 47), (5, 47), (4, 48), (7, 101)])
+@pytest.mark.parametrize("common", [False, True])
+def test_densities_are_normal_ones_whatever_the_regimes_and_days_left_over(size, days, common):
+    columns, y, betas, variances, _ = small_problem(np.random.default_rng(days), size, days)
+    betas = np.tile(betas[0], (len(betas), 1)) if common else betas
+    expected = stats.norm.pdf(y, betas @ columns, np.sqrt(variances)[:, None])
+    densities = paths.regime_densities(columns, y, betas, variances, size, common)
+    np.testing.assert_allclose(densities, expected / expected.max(axis=0), rtol=1e-9, atol=1e-200)
+
+
+def test_regimes_factorised_side_by_side_each_get_their_own_posterior():
+    rng = np.random.default_rng(0)
+    z, regimes, variances = rng.normal(size=(60, 4)), rng.integers(3, size=60), np.array([0.5, 1.0, 3.0])
+    centre, spread = rng.normal(size=3), rng.uniform(0.5, 2, 3)
+    running = regressions.running_moments(z[:, :-1].copy(), z[:, -1].copy())
+    moments = regressions.regime_moments(running, regimes, 3)
+    drawn = regressions.draw_coefficients(np.random.default_rng(1), moments, variances, centre, spread)
+    for k, shocks in enumerate(np.random.default_rng(1).standard_normal((3, 3))):
+        x, y = z[regimes == k, :-1], z[regimes == k, -1]
+        precision = x.T @ x / variances[k] + np.diag(1 / spread)
+        mean = np.linalg.solve(precision, x.T @ y / variances[k] + centre / spread)
+        np.testing.assert_allclose(np.linalg.cholesky(precision).T @ (drawn[k] - mean), shocks[::-1])
+
+
+@pytest.mark.parametrize("steps", [0, 1, 22])
+def test_carrying_regimes_forward_is_a_power_of_the_transition_matrix(steps):
+    rng = np.random.default_rng(0)
+    chances, matrices = rng.dirichlet(np.ones(5), 3), rng.dirichlet(np.ones(5), (3, 5))
+    expected = np.einsum("dj,djk->dk", chances, np.linalg.matrix_power(matrices, steps))
+    np.testing.assert_allclose(carry_forward(matrices, chances, steps), expected)

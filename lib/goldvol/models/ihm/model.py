@@ -238,9 +238,9 @@ class IhmFit:
         for row in range(max(first_new, longest_lag(terms) - 1), len(history) - target_days):
             target = history.positive("rv")[row + 1 : row + 1 + target_days].mean()
             x = design(history, terms, self.training.unit)[row]
-            chances = carry_forward(self.draws, chances, row - reached)
+            chances = carry_forward(self.draws.transitions, chances, row - reached)
             chances, reached = observe(self.draws, self.scaling, chances, x, math.log(target)), row
-        return carry_forward(self.draws, chances, len(history) - 1 - reached)
+        return carry_forward(self.draws.transitions, chances, len(history) - 1 - reached)
 
     def _iterated(self, history: Days, chances: Floats) -> Mixture:
         terms = self.training.terms

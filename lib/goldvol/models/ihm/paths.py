@@ -61,25 +61,17 @@ def regime_densities(
 
     `columns` has one row for each regressor. With `common`, all regimes have the same coefficients.
     """
-    real, (width, days) = y.dtype.type, columns.shape
-    densities, fitted = np.empty((size, days), real), np.empty((1, days), real)
+    real, days = y.dtype.type, len(y)
+    densities, fitted = np.empty((size, days), real), np.empty((4, days), real)
     best = np.empty((2, days), real)  # The rows take turns, because a conditional store is slow.
     for t in range(days):
         best[0, t] = -1e38
     for k in range(size):
-        if k == 0 or not common:
-            for start in range(0, days if days >= WIDE else 0, WIDE):
-                first, row = min(start, days - WIDE), vectors.zeros(y, WIDE)
-                for j in range(width):
-                    row = vectors.add(row, coefficients[k, j], columns, j, first)
-                vectors.store(row, fitted, 0, first)
-            for t in range(days if days < WIDE else 0):
-                fitted[0, t] = 0
-                for j in range(width):
-                    fitted[0, t] += coefficients[k, j] * columns[j, t]
+        if k == 0 or (k % 4 == 0 and not common):
+            _fit_four(columns, coefficients, k, fitted)
         height, curvature = real(-0.5 * math.log(variances[k])), real(-0.5 / variances[k])
         for t in range(days):
-            residual = y[t] - fitted[0, t]
+            residual = y[t] - fitted[0 if common else k & 3, t]
             densities[k, t] = value = height + curvature * residual * residual
             best[~k & 1, t] = max(best[k & 1, t], value)
     for k in range(size):
@@ -90,6 +82,27 @@ def regime_densities(
             else:
                 densities[k, t] = math.exp(gap)
     return densities
+
+
+@kernel
+def _fit_four(columns: Floats, coefficients: Floats, k: int, fitted: Floats) -> None:
+    """The fitted values of regime `k` and the three after it, which share each load of the regressors."""
+    (width, days), last = columns.shape, len(coefficients) - 1
+    for start in range(0, days if days >= WIDE else 0, WIDE):
+        first = min(start, days - WIDE)
+        a = b = c = d = vectors.zeros(columns, WIDE)
+        for j in range(width):
+            a = vectors.add(a, coefficients[k, j], columns, j, first)
+            b = vectors.add(b, coefficients[min(k + 1, last), j], columns, j, first)
+            c = vectors.add(c, coefficients[min(k + 2, last), j], columns, j, first)
+            d = vectors.add(d, coefficients[min(k + 3, last), j], columns, j, first)
+        for place, row in enumerate((a, b, c, d)):
+            vectors.store(row, fitted, place, first)
+    for t in range(days if days < WIDE else 0):
+        for place in range(4):
+            fitted[place, t] = 0
+            for j in range(width):
+                fitted[place, t] += coefficients[min(k + place, last), j] * columns[j, t]
 
 
 @compiled

@@ -42,11 +42,21 @@ def last_regime_chances(draws: Draws) -> Floats:
     return np.eye(draws.variances.shape[1])[draws.last_regime]
 
 
-def carry_forward(draws: Draws, chances: Floats, steps: int) -> Floats:
-    """Each draw's regime probabilities after `steps` days on which nothing is learned."""
-    for _ in range(steps):
-        chances = _move(chances, draws.transitions)
-    return chances
+@njit(cache=True)
+def carry_forward(transitions: Floats, chances: Floats, steps: int) -> Floats:
+    """Each draw's regime probabilities after `steps` days on which nothing is learned.
+
+    That is ``chances[d] @ transitions[d]``, again and again. NumPy is slow on a stack of such small matrices.
+    """
+    carried, before = chances.copy(), np.empty(chances.shape[1])
+    for d in range(len(chances)):
+        for _ in range(steps):
+            for j in range(len(before)):
+                before[j], carried[d, j] = carried[d, j], 0.0
+            for j, chance in enumerate(before):
+                for k in range(len(before) if chance > 0 else 0):
+                    carried[d, k] += chance * transitions[d, j, k]
+    return carried
 
 
 def observe(draws: Draws, scaling: Scaling, chances: Floats, x: Floats, y: float) -> Floats:
@@ -102,18 +112,6 @@ def simulate_log_targets(
 def _fitted(draws: Draws, scaling: Scaling, x: Floats) -> Floats:
     """The standardised mean in each regime of each draw."""
     return (draws.coefficients.reshape(-1, len(x)) @ scaling.regressors(x)).reshape(draws.variances.shape)
-
-
-@njit(cache=True)
-def _move(chances: Floats, transitions: Floats) -> Floats:
-    """``chances[d] @ transitions[d]`` for each draw d. NumPy is slow on a stack of such small matrices."""
-    moved = np.zeros(chances.shape)
-    for d in range(len(chances)):
-        for j in range(chances.shape[1]):
-            chance = chances[d, j]
-            for k in range(chances.shape[1] if chance > 0 else 0):
-                moved[d, k] += chance * transitions[d, j, k]
-    return moved
 
 
 @njit(cache=True, error_model="numpy")

@@ -4,13 +4,16 @@ The steps see the data through each regime's moments: the lower triangle of Z'Z,
 regressors and, last, the response, on that regime's days.
 """
 
+# mypy: disable-error-code="call-arg, var-annotated"
+
 import math
 
 import numpy as np
 from numpy.random import Generator
 
 from goldvol.models.base import Floats
-from goldvol.models.ihm.paths import compiled, step
+from goldvol.models.ihm import vectors
+from goldvol.models.ihm.paths import NARROW, compiled, step
 
 SPREAD_SHAPE = 2.0
 SCALE_SHAPE = 2.0
@@ -20,9 +23,9 @@ ROUNDING = 1e-6
 
 @compiled
 def running_moments(x: Floats, y: Floats) -> Floats:
-    """Row t is the lower triangle of Z'Z over the days before t, flattened. `x` has one row a day."""
+    """Row t is the lower triangle of Z'Z over the days before t, flattened and padded with zeros."""
     days, width = x.shape
-    running = np.zeros((days + 1, (width + 1) * (width + 2) // 2))
+    running = np.zeros((days + 1, -(-(width + 1) * (width + 2) // (2 * NARROW)) * NARROW))
     for t in range(days):
         cell = 0
         for i in range(width + 1):
@@ -34,7 +37,7 @@ def running_moments(x: Floats, y: Floats) -> Floats:
     return running
 
 
-@step
+@compiled
 def regime_moments(running: Floats, regimes: np.ndarray, used: int) -> Floats:
     """Each regime's flattened moments. A whole spell in a regime costs one subtraction."""
     moments = np.zeros((used, running.shape[1]))
@@ -42,8 +45,12 @@ def regime_moments(running: Floats, regimes: np.ndarray, used: int) -> Floats:
     for end in range(1, len(regimes) + 1):
         regime = regimes[start]
         if end == len(regimes) or regimes[end] != regime:
-            for cell in range(running.shape[1]):
-                moments[regime, cell] += running[end, cell] - running[start, cell]
+            cell = 0
+            while cell < running.shape[1]:
+                spell = vectors.add(vectors.zeros(running, NARROW), 1, running, end, cell)
+                spell = vectors.add(spell, -1, running, start, cell)
+                vectors.store(vectors.add(spell, 1, moments, regime, cell), moments, regime, cell)
+                cell += NARROW
             start = end
     return moments
 
@@ -52,10 +59,34 @@ def regime_moments(running: Floats, regimes: np.ndarray, used: int) -> Floats:
 def draw_coefficients(
     rng: Generator, moments: Floats, variances: Floats, centre: Floats, spread: Floats
 ) -> Floats:
-    """Each regime's coefficients given its days and its variance are normal."""
-    coefficients = np.empty((len(moments), len(centre)))
-    for k in range(len(moments)):
-        _draw_regression(rng, moments[k], variances[k], centre, spread, coefficients[k])
+    """Each regime's coefficients given its days and its variance are normal, N(A^-1 a, A^-1).
+
+    Here A = X'X / variance + V^-1 and a = X'y / variance + V^-1 centre, with the `spread` in V. Factorising
+    A = LL' with `a` as an extra row leaves L^-1 a in that row. The regimes are factorised side by side,
+    which at these sizes is many times faster than calls to LAPACK.
+    """
+    used, width = len(moments), len(centre)
+    lower, coefficients = np.empty((width + 1, width, used)), np.empty((used, width))
+    for k in range(used):
+        for i in range(width + 1):
+            for j in range(min(i + 1, width)):
+                lower[i, j, k] = moments[k, i * (i + 1) // 2 + j] * (1 / variances[k])
+    for j in range(width):
+        for k in range(used):
+            lower[j, j, k] += 1 / spread[j]
+            lower[width, j, k] += centre[j] / spread[j]
+        for i in range(j, width + 1):
+            for m in range(j):
+                for k in range(used):
+                    lower[i, j, k] -= lower[i, m, k] * lower[j, m, k]
+            for k in range(used):  # The diagonal holds its own inverse.
+                lower[i, j, k] = lower[i, j, k] * lower[j, j, k] if i > j else 1 / math.sqrt(lower[j, j, k])
+    for k in range(used):
+        for j in range(width - 1, -1, -1):
+            value = lower[width, j, k] + rng.standard_normal()
+            for i in range(j + 1, width):
+                value -= lower[i, j, k] * coefficients[k, i]
+            coefficients[k, j] = value * lower[j, j, k]
     return coefficients
 
 
@@ -64,17 +95,14 @@ def draw_common_coefficients(
     rng: Generator, moments: Floats, variances: Floats, width: int, prior_variance: float
 ) -> Floats:
     """Coefficients that all regimes share are normal, as in weighted least squares. One row a regime."""
-    pooled = np.zeros(moments.shape[1])
+    pooled, coefficients = np.zeros((1, moments.shape[1])), np.empty((len(moments), width))
     for k in range(len(moments)):
-        for cell in range(len(pooled)):
-            pooled[cell] += moments[k, cell] / variances[k]
-    coefficients, prior = np.empty((len(moments), width)), np.empty(width)
-    for j in range(width):
-        prior[j] = prior_variance
-    _draw_regression(rng, pooled, 1.0, np.zeros(width), prior, coefficients[0])
-    for k in range(1, len(moments)):
+        for cell in range(moments.shape[1]):
+            pooled[0, cell] += moments[k, cell] / variances[k]
+    common = draw_coefficients(rng, pooled, np.full(1, 1.0), np.zeros(width), np.full(width, prior_variance))
+    for k in range(len(moments)):
         for j in range(width):
-            coefficients[k, j] = coefficients[0, j]
+            coefficients[k, j] = common[0, j]
     return coefficients
 
 
@@ -157,35 +185,3 @@ def draw_empty_regimes(
             else:
                 all_coefficients[k, j] = centre[j] + math.sqrt(spread[j]) * rng.standard_normal()
     return all_coefficients, all_variances
-
-
-@step
-def _draw_regression(
-    rng: Generator, moments: Floats, variance: float, mean: Floats, prior_variance: Floats, out: Floats
-) -> None:
-    """Draw from N(A^-1 a, A^-1), with A = X'X / variance + V^-1 and a = X'y / variance + V^-1 mean.
-
-    Factorising A = LL' with `a` as an extra row leaves L^-1 a in that row. At these sizes the loops
-    are several times faster than a call to LAPACK.
-    """
-    width = len(out)
-    lower = np.empty((width + 1, width))
-    for i in range(width + 1):
-        for j in range(min(i + 1, width)):
-            lower[i, j] = moments[i * (i + 1) // 2 + j] * (1 / variance)
-    for j in range(width):
-        lower[j, j] += 1 / prior_variance[j]
-        lower[width, j] += mean[j] / prior_variance[j]
-    for j in range(width):
-        for m in range(j):
-            factor = lower[j, m]
-            for i in range(np.uint64(j), np.uint64(width + 1)):
-                lower[i, j] -= lower[i, m] * factor
-        lower[j, j] = inverse = 1 / math.sqrt(lower[j, j])  # The diagonal holds its own inverse.
-        for i in range(np.uint64(j + 1), np.uint64(width + 1)):
-            lower[i, j] *= inverse
-    for j in range(width - 1, -1, -1):
-        value = lower[width, j] + rng.standard_normal()
-        for i in range(j + 1, width):
-            value -= lower[i, j] * out[i]
-        out[j] = value * lower[j, j]
