@@ -3,6 +3,7 @@
 import shutil
 
 import nbformat
+import psutil
 import pytest
 
 from goldvol.errors import GoldvolError, InputError
@@ -143,6 +144,7 @@ def test_a_sentence_that_stops_being_true_fails_the_build(project):
     with pytest.raises(GoldvolError, match=r"01_sums.*the total is positive"):
         build(profile="quick", chapters=["1"], out=project / "out")
     assert snapshot(project / "out") == before
+    assert not [child for child in psutil.Process().children() if "jupyter_book" in str(child.cmdline())]
 
 
 def test_with_own_data_that_sentence_gets_a_note(project, monkeypatch):

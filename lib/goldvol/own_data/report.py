@@ -29,7 +29,7 @@ from goldvol.own_data.sample import SHORTEST_WINDOW
 from goldvol.publish.build import teller
 from goldvol.publish.execution import Tell, execute
 from goldvol.publish.output import check_folder, deliver
-from goldvol.publish.rendering import Book, render
+from goldvol.publish.rendering import Book, renderer
 
 DEFAULT_FOLDER = "goldvol-report"
 SAMPLE_FILE = "sample.json"
@@ -112,9 +112,10 @@ def report(
         warnings.warn(doubt, DataWarning, stacklevel=2)
     tell(f"Analysing {len(sample.measures):,} trading days")
     content = sample.to_json().encode()
-    notebooks = _run_notebooks(content, window, settings, tell)
-    tell("Rendering the report")
-    made = render(_book(notebooks))
+    with renderer() as render:
+        notebooks = _run_notebooks(content, window, settings, tell)
+        tell("Rendering the report")
+        made = render(_book(notebooks))
     made |= dict.fromkeys((f"notebooks/{SAMPLE_FILE}", f"html/notebooks/{SAMPLE_FILE}"), content)
     deliver(made, folder, inputs=inputs)
     return folder / "html" / "index.html"

@@ -18,7 +18,7 @@ from goldvol.publish.notebooks import chapter_files, choose_chapters
 from goldvol.publish.output import check_folder, deliver
 from goldvol.publish.pdf import chromium
 from goldvol.publish.placeholders import labels_named_in, linked_labels, placeholder
-from goldvol.publish.rendering import Book, render
+from goldvol.publish.rendering import Book, renderer
 from goldvol.publish.reuse import StoredOutputs
 from goldvol.publish.status import status_page
 
@@ -74,10 +74,10 @@ def build(
     outdated = [name for name, each in kept.items() if each.metadata["goldvol"].get("edition") != EDITION]
     if outdated:
         tell(f"{folder} has pages of another edition of the book, which run again: {', '.join(outdated)}")
-    notebooks = kept | _run_chapters(chosen + outdated, settings, tell)
-    notebooks = dict(sorted(notebooks.items()))
-    tell("Rendering the book")
-    files = render(replace(_book(notebooks, runner.jobs), pdf=pdf))
+    with renderer() as render:
+        notebooks = dict(sorted((kept | _run_chapters(chosen + outdated, settings, tell)).items()))
+        tell("Rendering the book")
+        files = render(replace(_book(notebooks, runner.jobs), pdf=pdf))
     files |= {f"executed/{name}.ipynb": nbformat.writes(each).encode() for name, each in notebooks.items()}
     deliver(files, folder)
     return folder / "html" / "index.html"

@@ -23,7 +23,8 @@ from nbformat import NotebookNode
 
 from goldvol.errors import GoldvolError
 from goldvol.publish.notebooks import read_notebook, tags, tidy_metadata
-from goldvol.publish.template import CAN_FORK, Forked, template
+from goldvol.publish.standby import standby
+from goldvol.publish.template import CAN_FORK, TEMPLATE, Forked
 
 Tell = Callable[[str], None]
 HEARTBEAT_SECONDS = 30
@@ -115,7 +116,9 @@ def execute(
     forks = CAN_FORK and len(sources) > side_by_side
     with (
         tempfile.TemporaryDirectory(prefix="goldvol-", ignore_cleanup_errors=True) as scratch,
-        template(Path(scratch), _prepared(Path(scratch), environment)) if forks else nullcontext() as parent,
+        standby(*TEMPLATE, cwd=scratch, env=_prepared(Path(scratch), environment))
+        if forks
+        else nullcontext() as parent,
         ThreadPoolExecutor(side_by_side) as pool,
     ):
         kernels = {name: _Kernel(Path(scratch) / name, parent) for name in sources}

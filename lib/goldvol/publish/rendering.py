@@ -3,10 +3,11 @@
 import os
 import re
 import subprocess
-import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import nbformat
@@ -17,12 +18,17 @@ from goldvol.errors import GoldvolError
 from goldvol.publish.myst import Page, elements, page_name
 from goldvol.publish.notebooks import book_config, chapter_files, for_readers, for_students, repository, tags
 from goldvol.publish.pdf import PDF, print_book
+from goldvol.publish.standby import standby
 
 Files = dict[str, bytes]
 TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 # Collecting garbage less often saves time, as in a kernel.
-JUPYTER_BOOK = "import gc; gc.set_threshold(100_000); from jupyter_book.cli.main import main; main()"
-STRICT = ("--all", "-W", "--keep-going", "-n", "-q")
+JUPYTER_BOOK = """import gc; gc.set_threshold(100_000)
+import goldvol.publish.sphinx_extension, jupyter_book.sphinx, myst_nb.sphinx_ext, sphinx_book_theme
+from jupyter_book.cli.main import main
+input()
+main(["build", ".", "--all", "-W", "--keep-going", "-n", "-q"])
+"""
 
 
 @dataclass(frozen=True)
@@ -41,21 +47,31 @@ class Book:
     pdf: bool = False
 
 
-def render(book: Book) -> Files:
+@contextmanager
+def renderer() -> Iterator[Callable[[Book], Files]]:
+    """A function that renders one book. Jupyter Book starts now, and loads while the notebooks run."""
+    environment = {**os.environ, "PYTHONUTF8": "1"}
+    with (
+        tempfile.TemporaryDirectory(prefix="goldvol-") as scratch,
+        standby("-c", JUPYTER_BOOK, cwd=scratch, env=environment, stderr=subprocess.STDOUT) as process,
+    ):
+        yield partial(_render, process, Path(scratch).resolve())
+
+
+def _render(jupyter_book: "subprocess.Popen[str]", stage: Path, book: Book) -> Files:
     """The finished files by relative path: `html/`, `results/` and the notebooks. Any warning is an error."""
-    downloads = _results(book) | _editions(book)
-    with tempfile.TemporaryDirectory(prefix="goldvol-") as scratch:
-        stage = Path(scratch).resolve()
-        for path, content in _sources(book).items():
-            (stage / path).parent.mkdir(parents=True, exist_ok=True)
-            (stage / path).write_bytes(content)
-        _run_jupyter_book(stage, book)
-        site = stage / "_build" / "html"
-        if book.pdf:
-            (site / PDF).write_bytes(print_book(site))
-        html = {
-            path.relative_to(site).as_posix(): path.read_bytes() for path in site.rglob("*") if path.is_file()
-        }
+    downloads, site = _results(book) | _editions(book), stage / "_build" / "html"
+    for path, content in _sources(book).items():
+        (stage / path).parent.mkdir(parents=True, exist_ok=True)
+        (stage / path).write_bytes(content)
+    log, _ = jupyter_book.communicate("\n")
+    if jupyter_book.returncode:
+        raise GoldvolError(f"The book did not render:\n{_problems(log, stage, book)}")
+    if book.pdf:
+        (site / PDF).write_bytes(print_book(site))
+    html = {
+        path.relative_to(site).as_posix(): path.read_bytes() for path in site.rglob("*") if path.is_file()
+    }
     return {f"html/{path}": content for path, content in (html | downloads).items()} | downloads
 
 
@@ -111,16 +127,9 @@ def _has_exercises(notebook: NotebookNode) -> bool:
     return any("exercise" in tags(cell) for cell in notebook.cells)
 
 
-def _run_jupyter_book(stage: Path, book: Book) -> None:
-    command = [sys.executable, "-c", JUPYTER_BOOK, "build", ".", *STRICT]
-    environment = {**os.environ, "PYTHONUTF8": "1"}
-    run = subprocess.run(
-        command, capture_output=True, encoding="utf-8", env=environment, cwd=stage, check=False
-    )
-    if run.returncode == 0:
-        return
-    log = TERMINAL_COLOUR.sub("", run.stdout + run.stderr).replace(f"{stage}{os.sep}", "")
+def _problems(log: str, stage: Path, book: Book) -> str:
+    log = TERMINAL_COLOUR.sub("", log).replace(f"{stage}{os.sep}", "")
     for chapter in book.notebooks:
         log = re.sub(rf"(?m)^{page_name(chapter)}\.ipynb[:\d]*", f"Chapter {chapter}:", log)
     problems = [line for line in log.splitlines() if re.search("WARNING|ERROR|CRITICAL", line)]
-    raise GoldvolError("The book did not render:\n" + "\n".join(problems or log.splitlines()[-30:]))
+    return "\n".join(problems or log.splitlines()[-30:])

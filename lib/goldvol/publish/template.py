@@ -4,12 +4,9 @@ That process runs no cell, so no chapter sees anything of another.
 """
 
 import json
-import subprocess
 import sys
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import suppress
 from typing import Any
 
 import psutil
@@ -17,21 +14,8 @@ from jupyter_client.provisioning import LocalProvisioner
 
 # Windows cannot fork, and macOS's libraries may not survive it.
 CAN_FORK = sys.platform == "linux"
+TEMPLATE = ("-m", "goldvol.publish.kernel", "--template")
 ONE_AT_A_TIME = threading.Lock()
-
-
-@contextmanager
-def template(folder: Path, environment: Mapping[str, str]) -> Iterator["subprocess.Popen[str]"]:
-    """The process to fork. It ends when its input closes, even if we are killed, and its kernels follow."""
-    command, pipe = [sys.executable, "-m", "goldvol.publish.kernel", "--template"], subprocess.PIPE
-    process = subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, text=True, cwd=folder, env=environment, start_new_session=True
-    )
-    try:
-        yield process
-    finally:
-        process.kill()
-        process.communicate()
 
 
 class Forked(LocalProvisioner):
