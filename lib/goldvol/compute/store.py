@@ -33,7 +33,8 @@ class Store:
 
     def write(self, key: str, result: Any) -> None:
         payload = pickle.dumps(result)
-        write_atomically(self._path(key), hashlib.sha256(payload).digest() + payload)
+        # No need to wait for the disk: an entry that a crash cuts short fails its checksum.
+        write_atomically(self._path(key), hashlib.sha256(payload).digest() + payload, sync=False)
 
     @contextmanager
     def claim(self, keys: Collection[str], *, wait: bool) -> Iterator[bool]:

@@ -12,15 +12,16 @@ from goldvol.errors import InputError
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    """Write beside `path` and rename, so that no reader ever meets half a file."""
+def write_atomically(path: Path, content: str | bytes, *, sync: bool = True) -> None:
+    """Write beside `path` and rename, so that no reader meets half a file; if `sync`, even after a crash."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         with draft.open("wb") as stream:
             stream.write(content.encode() if isinstance(content, str) else content)
-            stream.flush()
-            os.fsync(stream.fileno())
+            if sync:
+                stream.flush()
+                os.fsync(stream.fileno())
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

@@ -37,6 +37,10 @@ def begin(profile: str = "standard", seed: int = 0) -> Settings:
     use_style()
     if shell := get_ipython():
         shell.display_formatter.ipython_display_formatter.for_type(Figure, _plot)
+        if "inline" in plt.get_backend():
+            # After each cell, pyplot would draw every figure once more, for a window that is not there.
+            plt.switch_backend(plt.get_backend())
+            plt.uninstall_repl_displayhook()
     _show({"text/markdown": f"*Computed with the `{profile}` profile and seed {seed}.*"}, kind="profile")
     return settings
 

@@ -8,6 +8,8 @@ from importlib import import_module
 
 from ipykernel.kernelapp import IPKernelApp
 
+from goldvol.compute.code import code_digest
+
 SHARED_MODULES = (
     "arch.bootstrap",
     "seaborn",
@@ -32,6 +34,7 @@ def fork_on_request() -> list[str]:
     for name in SHARED_MODULES:
         import_module(name)
     import_module("numba").njit(lambda: 0)()  # The first use loads the rest of numba.
+    code_digest(["goldvol"])  # It parses the package, for the keys of the cache.
     gc.freeze()
     parent = os.getpid()
     for request in sys.stdin:

@@ -3,6 +3,8 @@
 They rest on `lasting_breaks`, not on the sampler, whose regimes also stand in for fat tails.
 """
 
+from functools import partial
+
 import pandas as pd
 
 from goldvol.compute.settings import Settings
@@ -15,7 +17,11 @@ NAMES = {"wti": "WTI", "gold": "gold"}
 
 
 def results(settings: Settings) -> dict[str, Scan]:
-    return {name: scan(luo.sample(name, reading=luo.MATCHING)["rv"], seed=settings.seed) for name in NAMES}
+    seeded, series = (
+        partial(scan, seed=settings.seed),
+        (luo.sample(m, reading=luo.MATCHING)["rv"] for m in NAMES),
+    )
+    return {name: settings.runner.call(seeded, rv) for name, rv in zip(NAMES, series, strict=True)}
 
 
 def periods(market: str) -> list[tuple[str, str]]:
