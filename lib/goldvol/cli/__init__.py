@@ -47,7 +47,7 @@ def _show_warning(message: Warning | str, *details: object, **more: object) -> N
     click.echo(f"Warning: {message}", file=sys.stderr)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
 @click.version_option(package_name="goldvol")
 def main() -> None:
     """Replicate three papers on gold and oil volatility, or run their methods on your own prices."""

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from goldvol.cli.common import FOLDER
 from goldvol.studies.derivation import derive_data
 
 
@@ -20,7 +21,7 @@ from goldvol.studies.derivation import derive_data
 @click.option(
     "--out",
     metavar="DIR",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=FOLDER,
     help="The folder of the derived tables.  [default: the package's data/derived]",
 )
 def command(mirror: Path | None, check: bool, out: Path | None) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import click
 import pandas as pd
 
+from goldvol.cli.common import jobs_option, scheduler_option, seed_option
 from goldvol.cli.options import calendar_option, daily_options, file_options, output_option, write_table
 from goldvol.compute.runner import Runner
 from goldvol.errors import FitError, InputError
@@ -46,14 +47,14 @@ def _ends_list(word: str) -> bool:
 @click.option(
     "--model", "models", metavar="NAME...", multiple=True, required=True, help="One or more models."
 )
-@click.option("--horizon", type=DAYS, default=1, show_default=True, help="Days ahead.")
-@click.option("--window", type=DAYS, default=500, show_default=True, help="Days that end at the origin.")
+@click.option("--horizon", type=DAYS, default=1, help="Days ahead.")
+@click.option("--window", type=DAYS, default=500, help="Days that end at the origin.")
 @click.option("--expanding", is_flag=True, help="Let the window grow.")
-@click.option("--protocol", type=click.Choice(PROTOCOLS), default=REAL_TIME, show_default=True)
-@click.option("--refit-every", type=DAYS, default=1, show_default=True, help="Days between estimations.")
-@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
-@click.option("--jobs", type=click.IntRange(min=1), help="Cores to use.  [default: all]")
-@click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to run on.")
+@click.option("--protocol", type=click.Choice(PROTOCOLS), default=REAL_TIME)
+@click.option("--refit-every", type=DAYS, default=1, help="Days between estimations.")
+@seed_option
+@jobs_option
+@scheduler_option
 @calendar_option
 @output_option
 @file_options
@@ -72,8 +73,7 @@ def command(daily: str, output: Path | None, jobs: int | None, scheduler: str | 
             raise InputError("--calendar is for har-events and har-forward, and neither was asked for.")
         models |= {name: replace(model, calendar=calendar) for name, model in takers.items()}
     table = load(daily) if daily in SHIPPED else _read(daily, options)
-    runner = Runner.from_environment()
-    runner = replace(runner, jobs=jobs or runner.jobs, scheduler=scheduler or runner.scheduler, progress=True)
+    runner = Runner.from_environment(jobs=jobs, scheduler=scheduler, progress=True)
     try:
         forecasts = walk_forward(table, runner=runner, **keywords_for(walk_forward, options))
     except (InputError, FitError) as error:

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import click
 
+from goldvol.cli.common import FOLDER
 from goldvol.publish.notebooks import copy_notebooks
 
 
 @click.command("notebooks")
-@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("folder", type=FOLDER)
 @click.option("--students", is_flag=True, help="Take the solutions out.")
 def command(folder: Path, students: bool) -> None:
     """Copy the chapters to FOLDER as notebooks to run and edit."""

@@ -7,6 +7,7 @@ from typing import Any
 import click
 import pandas as pd
 
+from goldvol.cli.common import FILE
 from goldvol.files.reading.hints import CHOICES
 from goldvol.files.writing import csv_text, write_atomically
 
@@ -70,34 +71,19 @@ price_options = _together(
 daily_options = _rename("")
 second_file_options = _together(*_about_a_file("daily-"), _rename("daily-"))
 day_options = _together(
-    click.option("--minutes", default=5, show_default=True, help="Sampling interval."),
-    click.option(
-        "--day-end", metavar="HH:MM", default="17:00", show_default=True, help="End of a trading day."
-    ),
-    click.option(
-        "--day-zone", metavar="ZONE", default="America/New_York", show_default=True, help="Zone of --day-end."
-    ),
-    click.option(
-        "--exchange",
-        metavar="CODE",
-        default="NYSE",
-        show_default=True,
-        help="Whose holidays the market keeps.",
-    ),
+    click.option("--minutes", default=5, help="Sampling interval."),
+    click.option("--day-end", metavar="HH:MM", default="17:00", help="End of a trading day."),
+    click.option("--day-zone", metavar="ZONE", default="America/New_York", help="Zone of --day-end."),
+    click.option("--exchange", metavar="CODE", default="NYSE", help="Whose holidays the market keeps."),
     click.option("--overnight", is_flag=True, help="Count returns across breaks in the realized measures."),
     click.option("--from-open", is_flag=True, help="Start each session at its first open."),
 )
 calendar_option = click.option(
     "--calendar",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=FILE,
     help="Release dates for har-events and har-forward: a CSV with date and release.  [default: American]",
 )
-output_option = click.option(
-    "-o",
-    "--output",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Write here, not to standard output.",
-)
+output_option = click.option("-o", "--output", type=FILE, help="Write here, not to standard output.")
 
 
 def write_table(table: pd.DataFrame, output: Path | None) -> None:

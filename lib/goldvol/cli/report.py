@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from goldvol.cli.common import FOLDER, jobs_option, profile_option, seed_option
 from goldvol.cli.options import (
     calendar_option,
     daily_options,
@@ -13,24 +14,21 @@ from goldvol.cli.options import (
     price_options,
     second_file_options,
 )
-from goldvol.compute.settings import PROFILES
 from goldvol.own_data.report import DEFAULT_FOLDER, report
 
-FILE = click.Path(path_type=Path)
+INPUT = click.Path(path_type=Path)
 
 
 @click.command("report")
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
-@click.option("--daily", type=FILE, multiple=True, help="Daily volume, open interest or other series.")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=INPUT)
+@click.option("--daily", type=INPUT, multiple=True, help="Daily volume, open interest or other series.")
 @click.option("--regressor", "regressors", metavar="COLUMN", multiple=True, help="Add a daily column to HAR.")
 @click.option("--index", metavar="COLUMN", multiple=True, help="Put a daily column in an entropy index.")
-@click.option(
-    "--out", type=click.Path(file_okay=False, path_type=Path), default=DEFAULT_FOLDER, show_default=True
-)
+@click.option("--out", type=FOLDER, default=DEFAULT_FOLDER)
 @click.option("--window", type=int, help="Days to estimate each forecast on.  [default: up to 500]")
-@click.option("--profile", type=click.Choice(PROFILES), default="standard", help="How much to compute.")
-@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
-@click.option("--jobs", type=click.IntRange(min=1), help="Cores to use.  [default: all]")
+@profile_option
+@seed_option
+@jobs_option
 @calendar_option
 @file_options
 @price_options

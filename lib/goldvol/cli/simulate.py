@@ -4,18 +4,17 @@ from pathlib import Path
 
 import click
 
+from goldvol.cli.common import FILE, seed_option
 from goldvol.own_data.simulated_market import simulate_market
-
-FILE = click.Path(dir_okay=False, path_type=Path)
 
 
 @click.command("simulate")
 @click.argument("prices", type=FILE)
 @click.option("--daily", type=FILE, help="Also write daily volume, open interest and two other series here.")
-@click.option("--days", default=1300, show_default=True, help="Trading days.")
-@click.option("--minutes", default=1, show_default=True, help="Length of a bar.")
-@click.option("--start", type=click.DateTime(["%Y-%m-%d"]), default="2015-01-05", show_default=True)
-@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
+@click.option("--days", default=1300, help="Trading days.")
+@click.option("--minutes", default=1, help="Length of a bar.")
+@click.option("--start", type=click.DateTime(["%Y-%m-%d"]), default="2015-01-05")
+@seed_option
 def command(prices: Path, daily: Path | None, days: int, minutes: int, start: object, seed: int) -> None:
     """Write simulated prices to the new CSV file PRICES, stamped in UTC at the end of each bar."""
     market = simulate_market(days=days, minutes=minutes, start=str(start), seed=seed)

@@ -59,17 +59,19 @@ class Runner:
             raise InputError(f"The number of jobs must be at least 1; it is {self.jobs}.")
 
     @classmethod
-    def from_environment(cls) -> "Runner":
-        """The user's cache and every core, unless `GOLDVOL_JOBS` or `GOLDVOL_SCHEDULER` say otherwise."""
-        jobs = os.environ.get("GOLDVOL_JOBS") or str(joblib.cpu_count())
-        if not jobs.isdecimal():
-            raise InputError(f"GOLDVOL_JOBS must be a whole number; it is {jobs!r}.")
+    def from_environment(
+        cls, *, jobs: int | None = None, scheduler: str | None = None, progress: bool = False
+    ) -> "Runner":
+        """The user's cache and every core. The arguments override `GOLDVOL_JOBS` and `GOLDVOL_SCHEDULER`."""
+        usual = os.environ.get("GOLDVOL_JOBS") or str(joblib.cpu_count())
+        if jobs is None and not usual.isdecimal():
+            raise InputError(f"GOLDVOL_JOBS must be a whole number; it is {usual!r}.")
         progress_file = os.environ.get("GOLDVOL_PROGRESS_FILE")
         return cls(
-            jobs=int(jobs),
+            jobs=int(usual) if jobs is None else jobs,
             cache=cache_folder() / "results",
-            scheduler=os.environ.get("GOLDVOL_SCHEDULER") or None,
-            progress=Path(progress_file) if progress_file else False,
+            scheduler=scheduler or os.environ.get("GOLDVOL_SCHEDULER") or None,
+            progress=progress or (Path(progress_file) if progress_file else False),
         )
 
     def call(self, function: Callable[..., Result], *arguments: Any) -> Result:

@@ -84,7 +84,7 @@ def report(
         Options of `read_prices`, `measure_days` and `read_daily` for the files in `paths`.
     """
     files, beside, folder, tell = as_inputs(paths), as_inputs(daily), Path(out), teller(progress)
-    settings = Settings(profile, seed, Runner.from_environment() if jobs is None else Runner(jobs))
+    settings = Settings(profile, seed, Runner.from_environment(jobs=jobs))
     _refuse_unknown(options, read_prices, measure_days, read_daily)
     _refuse_unknown(daily_options or {}, read_daily)
     if window is not None and window < SHORTEST_WINDOW:

@@ -58,8 +58,7 @@ def build(
     pdf
         Also print the book to ``html/goldvol.pdf``, and link to that. It needs the ``pdf`` extra.
     """
-    defaults = Runner.from_environment()
-    runner = Runner(defaults.jobs if jobs is None else jobs, scheduler=scheduler or defaults.scheduler)
+    runner = Runner.from_environment(jobs=jobs, scheduler=scheduler)
     settings = Settings(profile, seed, runner)
     chosen, folder, tell = choose_chapters(chapters), Path(out), teller(progress)
     check_folder(folder)
