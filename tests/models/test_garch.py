@@ -105,6 +105,6 @@ def test_bad_input_is_refused(daily):
 
 def test_an_optimiser_that_stops_short_is_a_fit_error(daily, monkeypatch):
     monkeypatch.setattr(likelihood, "MOST_STEPS", 1)
-    monkeypatch.setattr("goldvol.models.garch.climb", likelihood.climb.py_func)
+    monkeypatch.setattr("goldvol.models.likelihood.climb", likelihood.climb.py_func)
     with pytest.raises(FitError, match="no maximum"):
         Garch().fit(daily)

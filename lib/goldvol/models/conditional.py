@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from goldvol.errors import FitError, InputError
+from goldvol.models import likelihood
 from goldvol.models.base import Forecast, require_days
 from goldvol.models.days import Days, Floats, History, checked
 from goldvol.models.likelihood import GJR, MU, NAMES, OMEGA, RHO, TAIL, first_state, log_likelihoods, states
@@ -45,7 +46,7 @@ def restrictions(*rows: tuple[dict[str, float], float]) -> Floats:
 
 
 @cache
-def free_places(names: tuple[str, ...]) -> Floats:
+def _free_places(names: tuple[str, ...]) -> Floats:
     return vector(**dict.fromkeys(names, 1.0))
 
 
@@ -55,17 +56,30 @@ def t_quantiles(nu: float) -> Floats:
     return z / z.std()
 
 
-def estimable(history: History, columns: tuple[str, ...], horizon: int) -> Days:
-    """Refuse a sample from which no variance recursion can be estimated."""
+def estimable(model: Any, history: History, horizon: int) -> tuple[Days, Floats]:
+    """The days and their `as_sample`, unless no variance recursion can be estimated from them."""
     require_days("horizon", horizon)
-    days = checked(history, columns)
+    days = checked(history, model.columns)
     if len(days) < FEWEST_DAYS:
         raise InputError(f"A GARCH-type model needs at least {FEWEST_DAYS} days; it was given {len(days)}.")
     if (lowest := days["ret"].min()) == days["ret"].max():
         raise InputError(f"ret is the same on every day of these {days}.")
     if lowest > 0:
         raise InputError("ret is positive on every day. Pass returns, and not prices or variances.")
-    return days
+    return days, as_sample(days, model.columns, int(model.mean == "ar1"))
+
+
+def highest_peak(
+    model: Any, kind: int, starts: Floats, limits: Floats, sample: Floats, backcast: float, tolerance: float
+) -> Floats:
+    """The best parameters that `climb` reaches from `starts`."""
+    starts[:, TAIL] = (model.errors == "t") / FIRST_NU
+    free, limits = _free_places(model.parameters), limits[0 if model.errors == "t" else 2 :]
+    peaks = [likelihood.climb(kind, start, free, limits, sample, backcast, tolerance) for start in starts]
+    cost, theta = min(peaks, key=lambda peak: peak[0])
+    if not math.isfinite(cost):
+        raise FitError(f"The likelihood of {model.title} has no maximum that the optimiser could reach.")
+    return theta
 
 
 def as_sample(days: Days, columns: tuple[str, ...], lags: int) -> Floats:
@@ -245,8 +259,8 @@ class ConditionalFit:
         path = states(self.kind, self.theta, sample, state)
         return path if self.kind == GJR else np.exp(path)
 
-    def _likelihoods(self, theta: Floats) -> tuple[Floats, Floats]:
-        return log_likelihoods(self.kind, theta, self._sample, self.backcast)
+    def _likelihoods(self, theta: Floats, sample: Floats | None = None) -> tuple[Floats, Floats]:
+        return log_likelihoods(self.kind, theta, self._sample if sample is None else sample, self.backcast)
 
     def _by_day(self, values: Floats) -> pd.Series:
         return pd.Series(values, self.days.index[self._lags :])

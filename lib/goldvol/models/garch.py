@@ -10,37 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr
 
-from goldvol.errors import FitError
+from goldvol.models import conditional
 from goldvol.models.base import Fit
-from goldvol.models.conditional import (
-    ERRORS,
-    FIRST_NU,
-    MEANS,
-    ON_BOUND,
-    ConditionalFit,
-    Errors,
-    Mean,
-    as_sample,
-    estimable,
-    free_places,
-    require_choice,
-    restrictions,
-    t_quantiles,
-    vector,
-)
+from goldvol.models.conditional import ERRORS, MEANS, ConditionalFit, Errors, Mean, require_choice, vector
 from goldvol.models.days import Floats, History
-from goldvol.models.likelihood import (
-    ALPHA,
-    BETA,
-    EGARCH,
-    GJR,
-    MEAN_ABS_NORMAL,
-    MU,
-    OMEGA,
-    TAIL,
-    climb,
-    start_costs,
-)
+from goldvol.models.likelihood import ALPHA, BETA, EGARCH, GJR, MEAN_ABS_NORMAL, MU, OMEGA, start_costs
 
 Kind = Literal["garch", "gjr", "egarch"]
 TITLES = {"garch": "GARCH(1,1)", "gjr": "GJR-GARCH(1,1)", "egarch": "EGARCH(1,1)"}
@@ -57,7 +31,7 @@ STARTS = {
     for kind, gammas in {"garch": (0,), "gjr": WEIGHTS, "egarch": (-0.1, 0, 0.1)}.items()
 }
 LIMITS = {
-    GJR: restrictions(
+    GJR: conditional.restrictions(
         ({"omega": 1}, -1e-8),
         ({"omega": -1}, 10),
         ({"alpha": 1}, 0),
@@ -67,7 +41,7 @@ LIMITS = {
         ({"alpha": 1, "gamma": 1}, 0),
         ({"alpha": -1, "gamma": -0.5, "beta": -1}, 1),
     ),
-    EGARCH: restrictions(
+    EGARCH: conditional.restrictions(
         ({"omega": 1}, 9.21), ({"omega": -1}, 9.21), ({"alpha": 1}, 0), ({"beta": 1}, 0), ({"beta": -1}, 1)
     ),
 }
@@ -139,22 +113,20 @@ class Garch:
 
         A start from `previous` is not used: in some windows it leads to a lower peak.
         """
-        days, means = estimable(history, self.columns, horizon), len(MEANS[self.mean])
+        days, sample = conditional.estimable(self, history, horizon)
         kind, scale = EGARCH if self.kind == "egarch" else GJR, float(days["ret"].std())
-        sample = as_sample(days, self.columns, int(self.mean == "ar1")) / scale
+        sample, means = sample / scale, len(MEANS[self.mean])
         regressors = np.column_stack([np.ones(sample.shape[1]), sample[1]])[:, :means]
         starts = STARTS[self.kind].copy()
         starts[:, :means] = np.linalg.lstsq(regressors, sample[0])[0]
         squares = (sample[0] - regressors @ starts[0, :means]) ** 2
         starts[:, OMEGA] *= math.log(squares.mean()) if kind == EGARCH else squares.mean()
-        starts[:, TAIL] = (self.errors == "t") / FIRST_NU
         weights = BACKCAST_WEIGHTS[: len(squares)]
         backcast = max(float(squares[: len(weights)] @ weights / weights.sum()), 1e-8)
-        limits = LIMITS[kind][0 if self.errors == "t" else 2 :]
-        start = starts[np.nan_to_num(start_costs(kind, starts, sample, backcast), nan=math.inf).argmin()]
-        cost, theta = climb(kind, start, free_places(self.parameters), limits, sample, backcast, TOLERANCE)
-        if not math.isfinite(cost):
-            raise FitError(f"The {self.kind} likelihood has no maximum that the optimiser could reach.")
+        best = np.nan_to_num(start_costs(kind, starts, sample, backcast), nan=math.inf).argmin()
+        theta = conditional.highest_peak(
+            self, kind, starts[[best]], LIMITS[kind], sample, backcast, TOLERANCE
+        )
         theta[MU] *= scale
         if kind == EGARCH:
             theta[OMEGA] += 2 * math.log(scale) * (1 - theta[BETA])
@@ -198,7 +170,7 @@ class GarchProcess:
         up, down = (self.alpha + self.gamma) * decay[:-1], (self.alpha - self.gamma) * decay[:-1]
         shock = np.logaddexp(up**2 / 2 + log_ndtr(up), down**2 / 2 + log_ndtr(down))
         if math.isfinite(self.nu):
-            z = t_quantiles(self.nu)
+            z = conditional.t_quantiles(self.nu)
             shock = np.log(np.exp(np.outer(decay[:-1], self.alpha * np.abs(z) + self.gamma * z)).mean(axis=1))
         steps = (self.omega - self.alpha * MEAN_ABS_NORMAL) * decay[:-1] + shock
         return np.exp(decay * math.log(next_variance) + np.append(0.0, np.cumsum(steps)))
@@ -215,4 +187,4 @@ class GarchFit(ConditionalFit):
     @property
     def flag(self) -> str:
         """Says so if EGARCH's restriction binds."""
-        return "at bound: alpha" if self.kind == EGARCH and self.theta[ALPHA] < ON_BOUND else ""
+        return "at bound: alpha" if self.kind == EGARCH and self.theta[ALPHA] < conditional.ON_BOUND else ""

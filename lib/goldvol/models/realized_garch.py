@@ -7,38 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from goldvol.errors import FitError, InputError
+from goldvol.errors import InputError
+from goldvol.models import conditional
 from goldvol.models.base import Fit
-from goldvol.models.conditional import (
-    ERRORS,
-    FIRST_NU,
-    MEANS,
-    ON_BOUND,
-    ConditionalFit,
-    Errors,
-    Mean,
-    as_sample,
-    estimable,
-    free_places,
-    require_choice,
-    restrictions,
-    vector,
-)
+from goldvol.models.conditional import ERRORS, MEANS, ON_BOUND, ConditionalFit, Errors, Mean, require_choice
 from goldvol.models.days import Days, History, checked
-from goldvol.models.likelihood import (
-    BETA,
-    GAMMA,
-    MU,
-    NAMES,
-    OMEGA,
-    PHI,
-    REALIZED,
-    SIGMA_U,
-    TAIL,
-    XI,
-    climb,
-    log_likelihoods,
-)
+from goldvol.models.likelihood import BETA, GAMMA, MU, NAMES, OMEGA, PHI, REALIZED, SIGMA_U, TAIL, XI
 from goldvol.models.realized_process import RealizedGarchProcess
 from goldvol.models.units import PLAUSIBLE_RATIO, warn_if_units_differ
 
@@ -47,7 +21,7 @@ MAX_PERSISTENCE = 0.999
 # Where the measure says little about the next day, the likelihood climbs without end along a ridge on which
 # gamma goes to zero and phi to infinity. Theory puts phi near one.
 BOUNDS = {"beta": (0.0, MAX_PERSISTENCE), "gamma": (0.0,), "phi": (0.0, 10.0)}
-LIMITS = restrictions(
+LIMITS = conditional.restrictions(
     *(({name: 1.0}, 0.0) for name in BOUNDS),
     ({"beta": -1}, MAX_PERSISTENCE),
     ({"phi": -1}, BOUNDS["phi"][1]),
@@ -55,7 +29,7 @@ LIMITS = restrictions(
     ({"beta": -1}, MAX_PERSISTENCE),
 )
 # A precise measure and a noisy one put the peak in different places, and some samples have both peaks.
-STARTS = np.array([vector(beta=0.6, gamma=0.35, phi=1), vector(beta=0.95, gamma=0.03, phi=1)])
+STARTS = np.array([conditional.vector(beta=b, gamma=g, phi=1) for b, g in ((0.6, 0.35), (0.95, 0.03))])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,8 +88,7 @@ class RealizedGarch:
         self, history: History, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
     ) -> "RealizedGarchFit":
         """Estimate on `history`. The estimates depend on none of the other arguments."""
-        days = estimable(history, self.columns, horizon)
-        sample = as_sample(days, self.columns, int(self.mean == "ar1"))
+        days, sample = conditional.estimable(self, history, horizon)
         if np.ptp(sample[2]) == 0:
             raise InputError(
                 f"{self.measure} is the same on every day, so it says nothing about the variance."
@@ -129,13 +102,9 @@ class RealizedGarch:
         scale, centre = math.sqrt(np.mean(sample[0] ** 2)), sample[2].mean()
         sample[:2] /= scale
         sample[2] -= centre
-        starts, free = STARTS.copy(), free_places(self.parameters)
-        starts[..., SIGMA_U], starts[..., TAIL] = sample[2].std(), (self.errors == "t") / FIRST_NU
-        limits = LIMITS[0 if self.errors == "t" else 2 :]
-        peaks = [climb(REALIZED, start, free, limits, sample, 1.0, TOLERANCE) for start in starts]
-        cost, theta = min(peaks, key=lambda peak: peak[0])
-        if not math.isfinite(cost):
-            raise FitError("The Realized GARCH likelihood has no maximum that the optimiser could reach.")
+        starts = STARTS.copy()
+        starts[:, SIGMA_U] = sample[2].std()
+        theta = conditional.highest_peak(self, REALIZED, starts, LIMITS, sample, 1.0, TOLERANCE)
         theta[MU] *= scale
         theta[OMEGA] += 2 * math.log(scale) * (1 - theta[BETA]) - centre * theta[GAMMA]
         theta[XI] += centre - 2 * math.log(scale) * theta[PHI]
@@ -183,11 +152,11 @@ class RealizedGarchFit(ConditionalFit):
         days = self.days if daily is None else checked(daily, self.model.columns)
         if len(days) < 2:
             raise InputError(f"Filtering needs at least 2 days; it was given {len(days)}.")
-        process, sample = self.process, as_sample(days, self.model.columns, self._lags)
+        process, sample = self.process, conditional.as_sample(days, self.model.columns, self._lags)
         variance = self._variances(sample)[:-1]
         z = (sample[0] - process.mu - process.rho * sample[1]) / np.sqrt(variance)
         u = sample[2] - process.xi - process.phi * np.log(variance) - process.leverage(z)
-        density = log_likelihoods(REALIZED, self.theta, sample, self.backcast)[0][0]
+        density = self._likelihoods(self.theta, sample)[0][0]
         return pd.DataFrame(
             {"variance": variance, "z": z, "u": u, "loglikelihood": density}, days.index[self._lags :]
         )
