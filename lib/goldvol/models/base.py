@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -35,6 +36,15 @@ class Forecast:
     log_variance: float = math.nan
     log_density: Callable[[float], float] | None = None
     flag: str = ""
+
+
+def lognormal_forecast(
+    mean: float, variance: float, flag: str, log_density: Callable[[float], float] | None = None
+) -> Forecast:
+    """The forecast from the moments of the log target, whose density is normal unless another is given."""
+    if log_density is None and variance > 0:
+        log_density = partial(normal_log_density, mean=mean, variance=variance)
+    return Forecast(float(np.exp(mean + variance / 2)), mean, variance, log_density, flag)
 
 
 class Fit(Protocol):

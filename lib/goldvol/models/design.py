@@ -77,7 +77,7 @@ class Training:
         longest = longest_lag(self.terms)
         if len(days) < longest:
             raise InputError(f"A forecast needs {longest} days; there are {len(days)}.")
-        x = design(days, self.terms, self.unit)[-1]
+        x = regressor_rows(days, self.terms, self.unit)[-1]
         if not math.isfinite(x.sum()):
             _refuse_undefined(days.window(-longest), self.terms)
         return x
@@ -123,7 +123,7 @@ def trailing_mean(values: Floats, days: int) -> Floats:
     return values if days == 1 else np.convolve(values, np.ones(days), mode="valid") / days
 
 
-def design(days: Days, terms: tuple[Term, ...], unit: float) -> Floats:
+def regressor_rows(days: Days, terms: tuple[Term, ...], unit: float) -> Floats:
     """The constant and the terms on each of `days`. Skip the first ``longest_lag(terms) - 1`` rows."""
 
     def whole(table: Days) -> Floats:
@@ -156,7 +156,7 @@ def training_rows(history: History, terms: tuple[Term, ...], horizon: int) -> Tr
         days.positive(name)
     # One percent squared in the units of rv: 1e-4 (decimals), 1 (percent) or 1e4 (basis points).
     unit = 1e4 ** round(_log_means(days, 1).sum() / len(days) / math.log(1e4))
-    x = design(days, terms, unit)[first:-horizon]
+    x = regressor_rows(days, terms, unit)[first:-horizon]
     y = _log_means(days, horizon)[first + horizon :]
     rows = np.arange(first, len(days) - horizon)
     if (
@@ -180,7 +180,9 @@ def training_rows(history: History, terms: tuple[Term, ...], horizon: int) -> Tr
 
 
 def _log_means(days: Days, length: int) -> Floats:
-    return days.derived(length, lambda table: design(table, cascade(lags=(length,)), 1.0)[:, 1].copy())
+    return days.derived(
+        length, lambda table: regressor_rows(table, cascade(lags=(length,)), 1.0)[:, 1].copy()
+    )
 
 
 def _refuse_undefined(days: Days, terms: tuple[Term, ...]) -> None:

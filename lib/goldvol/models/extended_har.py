@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from goldvol.errors import InputError
-from goldvol.models.base import Fit, Forecast, normal_log_density
+from goldvol.models.base import Fit, Forecast, lognormal_forecast
 from goldvol.models.calendar_effects import CalendarEffects
 from goldvol.models.days import Days, Floats, History, checked
 from goldvol.models.design import Term, cascade, trailing_mean
 from goldvol.models.har import Har, HarFit
-from goldvol.models.summary import Summary, plot_variance
+from goldvol.models.summary import Summary, plot_regression
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -138,11 +138,7 @@ class ExtendedHarFit:
         factor, target = (
             trailing_mean(x, self.horizon)[rows.rows + 1] for x in (factors, self.history["rv"])
         )
-        fitted = factor * np.exp(rows.x @ self.har.coefficients + self.har.residual_variance / 2)
-        ends = times[rows.rows + self.horizon]
-        return plot_variance(
-            self.title, pd.Series(target, ends, name="Realized"), pd.Series(fitted, ends, name="Fitted")
-        )
+        return plot_regression(self.title, replace(rows, y=np.log(target)), factor * self.har.fitted_mean)
 
     def forecast(self, history: "History | None" = None) -> Forecast:
         """The regression's forecast, times the mean calendar factor of the sessions ahead."""
@@ -157,10 +153,7 @@ class ExtendedHarFit:
             mean += math.log(self.effects.factors(sessions).mean())
             if releases and not releases.covers(sessions).all():
                 flags.append(f"outside {releases}: releases taken at their usual rate")
-        density = (lambda value: normal_log_density(value, mean, variance)) if variance > 0 else None
-        return Forecast(
-            float(np.exp(mean + variance / 2)), mean, variance, density, "; ".join(filter(None, flags))
-        )
+        return lognormal_forecast(mean, variance, "; ".join(filter(None, flags)))
 
 
 def mean_so_far(values: Floats, days: int) -> Floats:

@@ -2,26 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from goldvol.errors import FitError
-from goldvol.models.base import Fit, Forecast, normal_log_density, require_days
+from goldvol.models import design
+from goldvol.models.base import Fit, Forecast, lognormal_forecast, require_days
 from goldvol.models.days import Days, Floats, History, checked
-from goldvol.models.design import (
-    Term,
-    Training,
-    cascade,
-    longest_lag,
-    newey_west_lags,
-    require_iterable,
-    term_columns,
-    training_rows,
-)
-from goldvol.models.summary import Summary, plot_variance, z_tests
+from goldvol.models.design import Term, Training, cascade
+from goldvol.models.summary import Summary, plot_regression, z_tests
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,18 +55,18 @@ class Har:
 
     def __post_init__(self) -> None:
         if self.iterated:
-            require_iterable(self.terms)
+            design.require_iterable(self.terms)
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return term_columns(self.terms)
+        return design.term_columns(self.terms)
 
     def fit(
         self, history: History, horizon: int = 1, *, previous: Fit | None = None, seed: int = 0
     ) -> "HarFit":
         """Estimate on every row of `history` whose target is complete."""
         require_days("horizon", horizon)
-        training = training_rows(history, self.terms, 1 if self.iterated else horizon)
+        training = design.training_rows(history, self.terms, 1 if self.iterated else horizon)
         coefficients = training.least_squares
         residuals = training.y - training.x @ coefficients
         variance = float(residuals @ residuals) / (len(residuals) - len(coefficients))
@@ -106,6 +97,11 @@ class HarFit:
         """The coefficients, by regressor."""
         return pd.Series(self.coefficients, index=list(self.training.labels))
 
+    @property
+    def fitted_mean(self) -> Floats:
+        """The mean of the target on each row of the regression."""
+        return np.exp(self.training.x @ self.coefficients + self.residual_variance / 2)
+
     def regression(self, hac_lags: int | None = None) -> "RegressionResults":
         """The statsmodels results, with ordinary errors or Newey-West ones over `hac_lags` lags."""
         # Imported here because forecasting workers never need it and it takes a second to load.
@@ -117,7 +113,7 @@ class HarFit:
 
     def summary(self) -> Summary:
         """The coefficients with Newey-West standard errors, the sample and the fit."""
-        lags = newey_west_lags(len(self.training.y), self.training.horizon)
+        lags = design.newey_west_lags(len(self.training.y), self.training.horizon)
         result = self.regression(hac_lags=lags)
         facts = {
             "Sample": str(self.training.history),
@@ -132,12 +128,7 @@ class HarFit:
 
     def plot(self) -> "Figure":
         """The regression's target and its fitted mean, as volatilities, on the day that the target ends."""
-        rows = self.training
-        ends = rows.history.times[rows.rows + rows.horizon]
-        fitted = pd.Series(
-            np.exp(rows.x @ self.coefficients + self.residual_variance / 2), ends, name="Fitted"
-        )
-        return plot_variance(self._title, pd.Series(np.exp(rows.y), ends, name="Realized"), fitted)
+        return plot_regression(self._title, self.training, self.fitted_mean)
 
     def forecast(self, history: "History | None" = None) -> Forecast:
         """The mean of the target, :math:`\\exp(m + s^2/2)`, from the last day of `history` or the sample."""
@@ -146,13 +137,12 @@ class HarFit:
             days = self.training.history if history is None else checked(history, ("rv",))
             targets = self._simulated_log_targets(days)
             mean, variance = float(targets.mean()), float(targets.var())
-        density = partial(normal_log_density, mean=mean, variance=variance) if variance > 0 else None
-        return Forecast(float(np.exp(mean + variance / 2)), mean, variance, density, self.training.flag)
+        return lognormal_forecast(mean, variance, self.training.flag)
 
     def _simulated_log_targets(self, days: Days) -> Floats:
         """The log of a mean is not linear in past logs, so the recursion has no closed form."""
         terms = self.training.terms
-        known = longest_lag(terms)
+        known = design.longest_lag(terms)
         paths = np.empty((known + self.steps, 2 * PATH_PAIRS))
         paths[:known] = days["rv"][-known:, None]
         draws = np.random.default_rng(self.seed).standard_normal((self.steps, PATH_PAIRS))

@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from goldvol.models.days import Floats
+from goldvol.models.design import Training
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -60,6 +63,14 @@ def plot_variance(title: str, observed: pd.Series, fitted: pd.Series) -> "Figure
     axes.set(title=title, ylabel="Daily volatility (units of the returns)", ylim=(0, None))
     axes.legend(markerscale=3)
     return figure
+
+
+def plot_regression(title: str, rows: Training, fitted: Floats, name: str = "Fitted") -> "Figure":
+    """Draw a regression's target and its `fitted` mean, each on the day that the target ends."""
+    ends = rows.history.times[rows.rows + rows.horizon]
+    return plot_variance(
+        title, pd.Series(np.exp(rows.y), ends, name="Realized"), pd.Series(fitted, ends, name=name)
+    )
 
 
 def _number(value: object) -> str:

@@ -9,30 +9,16 @@ import numpy as np
 import pandas as pd
 
 from goldvol.errors import FitError, InputError
-from goldvol.models.base import Fit, Forecast, require_days
+from goldvol.models import design
+from goldvol.models.base import Fit, Forecast, lognormal_forecast, require_days
 from goldvol.models.days import Days, Floats, History, checked, day_label
-from goldvol.models.design import (
-    Term,
-    Training,
-    cascade,
-    design,
-    longest_lag,
-    require_iterable,
-    term_columns,
-    training_rows,
-)
+from goldvol.models.design import Term, Training, cascade
+from goldvol.models.ihm import predictive
 from goldvol.models.ihm.chain import Chain, carried_state, thinning
-from goldvol.models.ihm.predictive import (
-    Mixture,
-    carry_forward,
-    last_regime_chances,
-    observe,
-    predictive,
-    simulate_log_targets,
-)
+from goldvol.models.ihm.predictive import Mixture, carry_forward, observe
 from goldvol.models.ihm.priors import Priors, Scaling
 from goldvol.models.ihm.sampler import Draws, Sample, State, cold_start, prepare, run
-from goldvol.models.summary import Summary, plot_variance
+from goldvol.models.summary import Summary, plot_regression
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -90,11 +76,11 @@ class IhmHar:
         if self.switching not in ("all", "variance"):
             raise InputError(f"switching must be 'all' or 'variance'; it is {self.switching!r}.")
         if self.iterated:
-            require_iterable(self.terms)
+            design.require_iterable(self.terms)
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return term_columns(self.terms)
+        return design.term_columns(self.terms)
 
     @property
     def block(self) -> int:
@@ -103,7 +89,7 @@ class IhmHar:
     def standardised(self, history: History, horizon: int) -> tuple[Training, Scaling, Sample]:
         """The training rows, their scaling, and the standardised regression that the sampler sees."""
         require_days("horizon", horizon)
-        training = training_rows(history, self.terms, 1 if self.iterated else horizon)
+        training = design.training_rows(history, self.terms, 1 if self.iterated else horizon)
         scaling = Scaling.of(training)
         x, y = scaling.regressors(training.x), scaling.response(training.x, training.y)
         return training, scaling, prepare(x, y, common=self.switching == "variance")
@@ -195,10 +181,8 @@ class IhmFit:
     def plot(self) -> "Figure":
         """The target and its fitted mean, as volatilities, on the day that the target ends."""
         rows, parameters = self.training, self.posterior.coefficients.to_numpy()
-        ends = rows.history.times[rows.rows + rows.horizon]
         mean = np.exp((rows.x * parameters[:, :-1]).sum(axis=1) + parameters[:, -1] ** 2 / 2)
-        fitted = pd.Series(mean, ends, name="Fitted, with regimes found in hindsight")
-        return plot_variance(self._title, pd.Series(np.exp(rows.y), ends, name="Realized"), fitted)
+        return plot_regression(self._title, rows, mean, "Fitted, with regimes found in hindsight")
 
     def forecast(self, history: "History | None" = None) -> Forecast:
         r"""The posterior predictive forecast from the last day of `history`, by default the sample.
@@ -213,9 +197,8 @@ class IhmFit:
         if self.model.iterated and self.horizon > 1:
             mixture = self._iterated(history, chances)
         else:
-            mixture = predictive(self.draws, self.scaling, chances, x)
-        mean, variance = mixture.mean, mixture.variance
-        return Forecast(float(np.exp(mean + variance / 2)), mean, variance, mixture.log_density, self._flag)
+            mixture = predictive.mixture(self.draws, self.scaling, chances, x)
+        return lognormal_forecast(mixture.mean, mixture.variance, self._flag, mixture.log_density)
 
     def _regime_chances(self, history: Days) -> Floats:
         """Take the regime from the last training row to the last row of `history`.
@@ -234,21 +217,21 @@ class IhmFit:
                 f"{day_label(history.times[-1])}. Iterated IHM forecasts need the real-time protocol."
             )
         terms, target_days = self.training.terms, self.training.horizon
-        chances, reached = last_regime_chances(self.draws), first_new - 1
-        for row in range(max(first_new, longest_lag(terms) - 1), len(history) - target_days):
+        chances, reached = predictive.last_regime_chances(self.draws), first_new - 1
+        for row in range(max(first_new, design.longest_lag(terms) - 1), len(history) - target_days):
             target = history.positive("rv")[row + 1 : row + 1 + target_days].mean()
-            x = design(history, terms, self.training.unit)[row]
+            x = design.regressor_rows(history, terms, self.training.unit)[row]
             chances = carry_forward(self.draws.transitions, chances, row - reached)
             chances, reached = observe(self.draws, self.scaling, chances, x, math.log(target)), row
         return carry_forward(self.draws.transitions, chances, len(history) - 1 - reached)
 
     def _iterated(self, history: Days, chances: Floats) -> Mixture:
         terms = self.training.terms
-        recent_rv = history["rv"][-longest_lag(terms) :]
+        recent_rv = history["rv"][-design.longest_lag(terms) :]
         rng = np.random.default_rng([self.seed, 1])
         seen, margin = self.training.y, ITERATED_MARGIN * self.scaling.residual_sd
         bounds = (seen.min() - margin, seen.max() + margin)
-        targets = simulate_log_targets(
+        targets = predictive.simulate_log_targets(
             rng, self.draws, self.scaling, chances, terms, recent_rv, self.horizon, bounds
         )
         return Mixture(np.ones(1), np.array([targets.mean()]), np.array([targets.var()]))

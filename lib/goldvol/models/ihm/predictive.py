@@ -65,7 +65,7 @@ def observe(draws: Draws, scaling: Scaling, chances: Floats, x: Floats, y: float
     return _update(chances, residuals, draws.variances)
 
 
-def predictive(draws: Draws, scaling: Scaling, chances: Floats, x: Floats) -> Mixture:
+def mixture(draws: Draws, scaling: Scaling, chances: Floats, x: Floats) -> Mixture:
     """The distribution of the response, given the regressors `x` and each draw's regime probabilities."""
     weights = chances / len(chances)
     possible = weights > 0
