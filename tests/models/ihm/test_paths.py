@@ -7,6 +7,7 @@ from scipy import stats
 
 from goldvol.models.ihm import paths, regressions, transitions
 from goldvol.models.ihm.predictive import carry_forward
+from goldvol.models.ihm.sampler import Draws
 
 
 def small_problem(rng, size, days):
@@ -154,4 +155,5 @@ def test_carrying_regimes_forward_is_a_power_of_the_transition_matrix(steps):
     rng = np.random.default_rng(0)
     chances, matrices = rng.dirichlet(np.ones(5), 3), rng.dirichlet(np.ones(5), (3, 5))
     expected = np.einsum("dj,djk->dk", chances, np.linalg.matrix_power(matrices, steps))
-    np.testing.assert_allclose(carry_forward(matrices, chances, steps), expected)
+    draws = Draws(np.zeros(3, int), np.zeros((3, 5, 1)), np.ones((3, 5)), matrices)
+    np.testing.assert_allclose(carry_forward(draws, chances, steps), expected)

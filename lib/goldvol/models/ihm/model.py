@@ -197,7 +197,7 @@ class IhmFit:
         if self.model.iterated and self.horizon > 1:
             mixture = self._iterated(history, chances)
         else:
-            mixture = predictive.mixture(self.draws, self.scaling, chances, x)
+            mixture = predictive.predictive(self.draws, self.scaling, chances, x)
         return lognormal_forecast(mixture.mean, mixture.variance, self._flag, mixture.log_density)
 
     def _regime_chances(self, history: Days) -> Floats:
@@ -221,9 +221,9 @@ class IhmFit:
         for row in range(max(first_new, design.longest_lag(terms) - 1), len(history) - target_days):
             target = history.positive("rv")[row + 1 : row + 1 + target_days].mean()
             x = design.regressor_rows(history, terms, self.training.unit)[row]
-            chances = carry_forward(self.draws.transitions, chances, row - reached)
+            chances = carry_forward(self.draws, chances, row - reached)
             chances, reached = observe(self.draws, self.scaling, chances, x, math.log(target)), row
-        return carry_forward(self.draws.transitions, chances, len(history) - 1 - reached)
+        return carry_forward(self.draws, chances, len(history) - 1 - reached)
 
     def _iterated(self, history: Days, chances: Floats) -> Mixture:
         terms = self.training.terms

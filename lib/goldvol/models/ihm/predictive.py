@@ -43,10 +43,10 @@ def last_regime_chances(draws: Draws) -> Floats:
 
 
 @njit(cache=True)
-def carry_forward(transitions: Floats, chances: Floats, steps: int) -> Floats:
+def carry_forward(draws: Draws, chances: Floats, steps: int) -> Floats:
     """Each draw's regime probabilities after `steps` days on which nothing is learned.
 
-    That is ``chances[d] @ transitions[d]``, again and again. NumPy is slow on a stack of such small matrices.
+    Each step multiplies them by the draw's transitions. NumPy is slow on a stack of such small matrices.
     """
     carried, before = chances.copy(), np.empty(chances.shape[1])
     for d in range(len(chances)):
@@ -55,7 +55,7 @@ def carry_forward(transitions: Floats, chances: Floats, steps: int) -> Floats:
                 before[j], carried[d, j] = carried[d, j], 0.0
             for j, chance in enumerate(before):
                 for k in range(len(before) if chance > 0 else 0):
-                    carried[d, k] += chance * transitions[d, j, k]
+                    carried[d, k] += chance * draws.transitions[d, j, k]
     return carried
 
 
@@ -65,7 +65,7 @@ def observe(draws: Draws, scaling: Scaling, chances: Floats, x: Floats, y: float
     return _update(chances, residuals, draws.variances)
 
 
-def mixture(draws: Draws, scaling: Scaling, chances: Floats, x: Floats) -> Mixture:
+def predictive(draws: Draws, scaling: Scaling, chances: Floats, x: Floats) -> Mixture:
     """The distribution of the response, given the regressors `x` and each draw's regime probabilities."""
     weights = chances / len(chances)
     possible = weights > 0
