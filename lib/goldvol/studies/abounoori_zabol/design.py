@@ -11,10 +11,11 @@ from goldvol.errors import InputError
 from goldvol.evaluation.comparison import diebold_mariano, model_confidence_set
 from goldvol.evaluation.losses import daily_losses
 from goldvol.evaluation.walk_forward import walk_forward
-from goldvol.files.shipped import load, load_published
+from goldvol.files.shipped import load
 from goldvol.models.garch import Garch
 from goldvol.models.realized_garch import RealizedGarch
 from goldvol.studies.common.confidence_sets import bootstrap_draws
+from goldvol.studies.common.tables import run_cases, stacked, with_published
 
 START, END = "2012-04-01", "2018-04-30"
 WINDOW = 500
@@ -52,12 +53,12 @@ def likelihoods(daily: pd.DataFrame) -> pd.DataFrame:
 def table2(settings: Settings, *, start: str = START, end: str = END, window: int = WINDOW) -> pd.DataFrame:
     """Table 2 on each calendar: the ``"full"`` sample, and the ``"later"`` one without the first window."""
     samples = {
-        (calendar, part): sample(name, start=start, end=end).iloc[skipped:]
+        (calendar, part): (sample(name, start=start, end=end).iloc[skipped:],)
         for calendar, name in CALENDARS.items()
         for part, skipped in (("full", 0), ("later", window))
     }
-    tables = settings.runner.map(likelihoods, [(daily,) for daily in samples.values()], label="likelihoods")
-    return _beside_published(_stacked(dict(zip(samples, tables, strict=True)), "calendar", "sample"), 2)
+    table = stacked(run_cases(likelihoods, samples, settings, "likelihoods"), "calendar", "sample")
+    return with_published(table, "abounoori_zabol_table2", "model")
 
 
 def proxy_factor(daily: pd.DataFrame) -> float:
@@ -98,11 +99,10 @@ def table3(settings: Settings, **design: Any) -> pd.DataFrame:
 
     `design` goes to `calendar_forecasts`.
     """
-    draws = bootstrap_draws(settings)
-    made = calendar_forecasts(settings, **design)
-    tasks = [(rows, draws, settings.seed) for rows in made.values()]
-    tables = settings.runner.map(_scores, tasks, label="confidence sets")
-    return _beside_published(_stacked(dict(zip(made, tables, strict=True)), "calendar"), 3)
+    made, draws = calendar_forecasts(settings, **design), bootstrap_draws(settings)
+    cases = {calendar: (rows, draws, settings.seed) for calendar, rows in made.items()}
+    table = stacked(run_cases(_scores, cases, settings, "confidence sets"), "calendar")
+    return with_published(table, "abounoori_zabol_table3", "model")
 
 
 def differences(settings: Settings, **design: Any) -> pd.DataFrame:
@@ -121,7 +121,7 @@ def differences(settings: Settings, **design: Any) -> pd.DataFrame:
 
 def flagged_windows(settings: Settings, **design: Any) -> pd.DataFrame:
     """How many forecasts rest on a fit at a bound, or on an earlier fit because the optimiser failed."""
-    made = _stacked(calendar_forecasts(settings, **design), "calendar")
+    made = stacked(calendar_forecasts(settings, **design), "calendar")
     counts = made.assign(
         windows=1,
         at_bound=made["flag"].str.contains("at bound"),
@@ -143,12 +143,3 @@ def _scores(made: pd.DataFrame, draws: int, seed: int) -> pd.DataFrame:
         columns[f"{label}_rank"] = losses.mean().rank(method="min").astype(int)
         columns[f"{label}_p"] = model_confidence_set(losses, draws=draws, seed=seed)
     return pd.DataFrame(columns).rename_axis("model").reset_index()
-
-
-def _stacked(tables: dict[Any, pd.DataFrame], *keys: str) -> pd.DataFrame:
-    return pd.concat(tables, names=[*keys, None]).reset_index(list(keys)).reset_index(drop=True)
-
-
-def _beside_published(ours: pd.DataFrame, number: int) -> pd.DataFrame:
-    published = load_published(f"abounoori_zabol_table{number}").drop(columns="note").set_index("model")
-    return ours.join(published.add_prefix("published_"), on="model")

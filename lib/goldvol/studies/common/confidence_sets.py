@@ -5,6 +5,7 @@ import pandas as pd
 from goldvol.compute.settings import Settings
 from goldvol.evaluation.comparison import model_confidence_set
 from goldvol.evaluation.losses import KEYS, daily_losses
+from goldvol.studies.common.tables import run_cases
 
 
 def bootstrap_draws(settings: Settings) -> int:
@@ -13,13 +14,16 @@ def bootstrap_draws(settings: Settings) -> int:
 
 def p_values(forecasts: pd.DataFrame, settings: Settings, *, loss: str = "qlike") -> pd.Series:
     """Each model's p-value among those of its protocol and horizon, indexed by the three."""
-    panels = dict(iter(forecasts.groupby(["protocol", "horizon"], sort=False)))
-    tasks = [
-        (daily_losses(rows, loss=loss), horizon, bootstrap_draws(settings), settings.seed)
-        for (_, horizon), rows in panels.items()
-    ]
-    found = settings.runner.map(_p_values, tasks, label="confidence sets")
-    return pd.concat(dict(zip(panels, found, strict=True)), names=KEYS)
+    panels = {
+        (protocol, horizon): (
+            daily_losses(rows, loss=loss),
+            horizon,
+            bootstrap_draws(settings),
+            settings.seed,
+        )
+        for (protocol, horizon), rows in forecasts.groupby(["protocol", "horizon"], sort=False)
+    }
+    return pd.concat(run_cases(_p_values, panels, settings, "confidence sets"), names=KEYS)
 
 
 def _p_values(losses: pd.DataFrame, horizon: int, draws: int, seed: int) -> pd.Series:

@@ -9,6 +9,7 @@ from statsmodels.tsa.stattools import adfuller
 
 from goldvol.files.shipped import load_published
 from goldvol.studies.abounoori_zabol import design as abounoori_zabol
+from goldvol.studies.common.tables import with_published
 from goldvol.studies.lu_geng import design as lu_geng
 from goldvol.studies.luo import design as luo
 
@@ -24,9 +25,8 @@ def lu_geng_table1(*, start: str = lu_geng.START, end: str = lu_geng.END) -> pd.
         rv_w=daily["rv"].rolling(week).mean(), rv_m=daily["rv"].rolling(month).mean()
     )
     ours = series.agg(["count", "mean", "std", "var", "min", "max"]).T.rename_axis("variable")
-    published = load_published("lu_geng_table1").set_index("variable").drop(columns="note")
     ours = ours.rename(columns={"count": "days", "var": "variance"}).astype({"days": int})
-    return ours.join(published.add_prefix("published_"))
+    return with_published(ours, "lu_geng_table1", "variable")
 
 
 def abounoori_zabol_table1(
@@ -54,8 +54,7 @@ def luo_series(**sample: Any) -> dict[tuple[str, str], pd.Series]:
 def luo_table_a1(**sample: Any) -> pd.DataFrame:
     """By `market` and `variable`: the columns of `summary_tests`, and the ``published_*`` figures."""
     ours = pd.DataFrame({key: summary_tests(x) for key, x in luo_series(**sample).items()}).T
-    published = load_published("luo_table_a1").set_index(["market", "variable"]).drop(columns="note")
-    return ours.rename_axis(published.index.names).join(published.add_prefix("published_"))
+    return with_published(ours.rename_axis(["market", "variable"]), "luo_table_a1", "market", "variable")
 
 
 def summary_tests(series: pd.Series) -> dict[str, float]:

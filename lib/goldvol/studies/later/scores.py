@@ -9,6 +9,7 @@ from goldvol.compute.settings import Settings
 from goldvol.evaluation.bootstrap import resampled_means
 from goldvol.evaluation.losses import daily_losses
 from goldvol.evaluation.value_at_risk import coverage, value_at_risk
+from goldvol.studies.common.tables import run_cases, stacked
 from goldvol.studies.later import design as later
 from goldvol.studies.later.forecasts import field
 
@@ -31,17 +32,15 @@ def gains(losses: pd.DataFrame, pairs: Iterable[tuple[str, str]], seed: int = 0)
 
 def by_horizon(made: pd.DataFrame, pairs: Iterable[tuple[str, str]], settings: Settings) -> pd.DataFrame:
     """The `gains` in QLIKE at each horizon of one market's forecasts."""
-    panels = dict(iter(made.groupby("horizon")))
-    tasks = [(daily_losses(rows), tuple(pairs), settings.seed) for rows in panels.values()]
-    found = settings.runner.map(gains, tasks, label="intervals")
-    return pd.concat(dict(zip(panels, found, strict=True)), names=["horizon"]).droplevel(-1).reset_index()
+    panels = {h: (daily_losses(rows), tuple(pairs), settings.seed) for h, rows in made.groupby("horizon")}
+    return stacked(run_cases(gains, panels, settings, "intervals"), "horizon")
 
 
 def headline(settings: Settings) -> pd.DataFrame:
     """The candidate against the rival: ``market, horizon, days, candidate, rival, gain, low, high``."""
     pair = [(later.CANDIDATE, later.RIVAL)]
     found = {market: by_horizon(field(market, settings), pair, settings) for market in later.MARKETS}
-    return pd.concat(found, names=["market"]).droplevel(-1).reset_index().drop(columns="verdict")
+    return stacked(found, "market").drop(columns="verdict")
 
 
 def conclusions(settings: Settings) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from goldvol.measures.left_out import keep_days
 from goldvol.models.design import Term, cascade, longest_lag
 from goldvol.models.har import Har, HarFit
 from goldvol.studies.common.coefficients import coefficient_table
+from goldvol.studies.common.tables import stacked
 
 START, END = "2018-03-28", "2020-09-26"
 LAGS = (1, 6, 25)
@@ -82,7 +83,7 @@ def estimates(daily: pd.DataFrame, *, lags: tuple[int, ...] = LAGS) -> pd.DataFr
         )
         for name, horizon, fit in fits(daily, lags)
     }
-    return pd.concat(tables, names=["model", "horizon"]).droplevel(-1).reset_index()
+    return stacked(tables, "model", "horizon")
 
 
 def adjusted_r2(daily: pd.DataFrame, *, lags: tuple[int, ...] = LAGS) -> pd.DataFrame:

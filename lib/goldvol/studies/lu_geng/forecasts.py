@@ -8,6 +8,7 @@ import pandas as pd
 from goldvol.compute.settings import Settings
 from goldvol.evaluation.losses import plain_forecasts, score_table
 from goldvol.evaluation.walk_forward import walk_forward
+from goldvol.studies.common.tables import stacked
 from goldvol.studies.lu_geng.design import LAGS, beside_published, fits, sample, supported_models
 
 EVALUATION_START, EVALUATION_END = "2018-04-11", "2020-08-24"
@@ -75,4 +76,4 @@ def table5(
     real_time = sample(**{"index": "real_time", **options})
     rolling = rolling_forecasts(real_time, settings, window=window, lags=lags)
     readings = {"in-sample": losses(fitted), "rolling": losses(plain_forecasts(rolling))}
-    return beside_published(pd.concat(readings, names=["reading"]).droplevel(-1).reset_index(), 5, lags=lags)
+    return beside_published(stacked(readings, "reading"), 5, lags=lags)

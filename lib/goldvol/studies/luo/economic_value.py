@@ -11,7 +11,8 @@ import pandas as pd
 from goldvol.compute.settings import Settings
 from goldvol.evaluation.origins import REAL_TIME
 from goldvol.evaluation.portfolio import Backtest, Investor, backtest
-from goldvol.files.shipped import load, load_published
+from goldvol.files.shipped import load
+from goldvol.studies.common.tables import run_cases, stacked, with_published
 from goldvol.studies.luo import design as luo
 from goldvol.studies.luo.forecasts import grid
 
@@ -88,9 +89,10 @@ def economic_tables(settings: Settings, cases: Panels | None = None) -> pd.DataF
     The default `cases` are the paper's `panels`.
     """
     ours = _over_panels(_outcomes, cases or panels(settings), settings)
-    published = pd.concat({m: load_published(name) for m, name in PUBLISHED_TABLES.items()}, names=["market"])
-    published = published.droplevel(-1).set_index(["horizon", "gamma", "model"], append=True)
-    return ours.join(published.drop(columns="note").add_prefix("published_"), on=published.index.names)
+    return pd.concat(
+        with_published(rows, PUBLISHED_TABLES[market], "horizon", "gamma", "model")
+        for market, rows in ours.groupby("market")
+    ).sort_index()
 
 
 def fee_intervals(settings: Settings, cases: Panels | None = None) -> pd.DataFrame:
@@ -132,8 +134,8 @@ def with_rolls(wti: Panel) -> Panel:
 
 
 def _over_panels(function: Callable[..., Any], cases: Panels, settings: Settings, *more: Any) -> pd.DataFrame:
-    tables = settings.runner.map(function, [(each, *more) for each in cases.values()], label="portfolios")
-    return pd.concat(dict(zip(cases, tables, strict=True)), names=KEYS).droplevel(-1).reset_index()
+    tasks = {key: (each, *more) for key, each in cases.items()}
+    return stacked(run_cases(function, tasks, settings, "portfolios"), *KEYS)
 
 
 def _outcomes(case: Panel) -> pd.DataFrame:

@@ -10,11 +10,11 @@ from goldvol.errors import InputError
 from goldvol.evaluation.losses import KEYS, plain_forecasts, score_table
 from goldvol.evaluation.origins import REAL_TIME
 from goldvol.evaluation.walk_forward import PROTOCOLS, walk_forward
-from goldvol.files.shipped import load_published
 from goldvol.models.base import Model
 from goldvol.models.har import Har
 from goldvol.models.ihm.model import IhmHar
 from goldvol.studies.common import confidence_sets
+from goldvol.studies.common.tables import with_published
 from goldvol.studies.luo import design as luo
 from goldvol.studies.luo.regimes import chain_for
 
@@ -132,5 +132,4 @@ def reading_scores(settings: Settings, **sample: Any) -> pd.DataFrame:
 
 def beside_published(table: pd.DataFrame, market: str) -> pd.DataFrame:
     """Add the paper's scores for each row's model and horizon, in columns that start with ``published_``."""
-    published = load_published(PUBLISHED_TABLES[market]).drop(columns="note").set_index(["model", "horizon"])
-    return table.join(published.add_prefix("published_"), on=["model", "horizon"])
+    return with_published(table, PUBLISHED_TABLES[market], "model", "horizon")
