@@ -15,13 +15,13 @@ from goldvol.models.garch import Garch
 from goldvol.models.har import Har
 from goldvol.models.ihm.chain import Chain
 from goldvol.models.ihm.model import IhmHar
-from goldvol.models.ihm.posterior import Posterior, pool, sample_chain
+from goldvol.models.ihm.posterior import Posterior
 from goldvol.models.naive import Ewma, RandomWalk
 from goldvol.models.realized_garch import RealizedGarch
 from goldvol.models.rescaled import Rescaled
 from goldvol.own_data.sample import Sample
 from goldvol.own_data.series import longest_run
-from goldvol.studies.luo.regimes import PAPER_CHAIN, SWITCHING, chain_for
+from goldvol.studies.luo.regimes import PAPER_CHAIN, SWITCHING, chain_for, pooled
 
 BENCHMARK = "HAR"
 GARCH_FAMILY: dict[str, Garch | RealizedGarch] = {
@@ -143,12 +143,8 @@ def regimes(sample: Sample, settings: Settings) -> Posterior:
     chain = settings.choose(
         quick=Chain(burn=300, draws=300), standard=Chain(burn=1500, draws=2500), paper=PAPER_CHAIN
     )
-    model, chains = (
-        IhmHar(cascade(lags=sample.spans), chain=chain),
-        settings.choose(quick=2, standard=4, paper=4),
-    )
-    tasks = [(sample.measures[["rv"]], model, 1, settings.seed, number) for number in range(chains)]
-    return pool(settings.runner.map(sample_chain, tasks, label="regimes"))
+    case = sample.measures[["rv"]], IhmHar(cascade(lags=sample.spans), chain=chain)
+    return pooled({"all": case}, settings.choose(quick=2, standard=4, paper=4), settings)["all"]
 
 
 def too_short(days: int) -> str:

@@ -1,7 +1,6 @@
 """The build's short chains beside the stored full ones, on the same origins."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -13,6 +12,7 @@ from goldvol.studies.luo import claims, full_chains
 from goldvol.studies.luo import design as luo
 from goldvol.studies.luo.economic_value import least_squares
 from goldvol.studies.luo.forecasts import grid
+from goldvol.studies.luo.regimes import with_short_chains
 
 PANEL = ["market", "horizon", "protocol"]
 VERSIONS = ["qlike_full", "qlike_short", "qlike_har"]
@@ -27,7 +27,7 @@ def paired_losses(settings: Settings, **sample: Any) -> pd.DataFrame:
     tables, keys = [], ["model", "horizon", "protocol", "origin"]
     for market in luo.MARKETS:
         full = full_chains.stored(market, settings, **sample)
-        made = grid(market, _with_short_chains(settings), **sample).dropna(subset="realized").set_index(keys)
+        made = grid(market, with_short_chains(settings), **sample).dropna(subset="realized").set_index(keys)
         rows = full.merge(made[["forecast", "realized"]], on=keys, suffixes=("_full", ""))
         rivals = rows[keys].assign(model=rows["model"].map(least_squares)).join(made["forecast"], on=keys)
         forecasts = zip(VERSIONS, (rows["forecast_full"], rows["forecast"], rivals["forecast"]), strict=True)
@@ -67,7 +67,7 @@ def by_variant(paired: pd.DataFrame) -> pd.DataFrame:
 def verdicts(settings: Settings) -> pd.DataFrame:
     """Each of `claims.JUDGES`, by its name: the verdict and its grounds with `short` and `full` chains."""
     versions = {
-        "short": claims.results(_with_short_chains(settings), stored=False),
+        "short": claims.results(with_short_chains(settings), stored=False),
         "full": claims.results(settings),
     }
     rows = {
@@ -77,7 +77,3 @@ def verdicts(settings: Settings) -> pd.DataFrame:
         for found in [judge(results)]
     }
     return pd.DataFrame(rows, ["verdict", "replicated", "remark"]).T
-
-
-def _with_short_chains(settings: Settings) -> Settings:
-    return replace(settings, profile="standard") if settings.profile == "paper" else settings

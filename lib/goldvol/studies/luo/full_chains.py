@@ -61,16 +61,7 @@ class Part:
 
     def run(self, daily: pd.DataFrame, days: range, settings: Settings) -> pd.DataFrame:
         """The forecasts that rest on a fit on each of `days`, which are positions in `daily`."""
-        model, window = self.model, luo.window(daily)
-        protocols = PROTOCOLS if self.horizon > 1 else (REAL_TIME,)
-        schedule = Schedule(self.horizon, window, False, protocols, window - 1, 1, settings.seed)
-        shared = (
-            model,
-            daily[list(model.columns)],
-            forward_mean(daily["rv"].to_numpy(), self.horizon),
-            schedule,
-        )
-        tasks = [(*shared, days[at : at + 1]) for at in range(len(days))]
+        tasks = [cold_fit(self.model, daily, self.horizon, day, settings.seed) for day in days]
         label = " ".join(map(str, self.labels.values()))
         made = pd.concat(settings.runner.map(forecast_days, tasks, label=label)).assign(**self.labels)
         return made[[*PART, "protocol", "origin", "log_mean", "log_variance", "log_score", "flag"]]
@@ -81,6 +72,18 @@ PARTS = tuple(
     Part(market, variant, name, horizon)
     for horizon, market, variant, name in product((22, 5, 1), ("gold", "wti"), SWITCHING, luo.PREDICTOR_SETS)
 )
+
+
+def distinct_protocols(horizon: int) -> tuple[str, ...]:
+    """At one day the two protocols are the same."""
+    return PROTOCOLS if horizon > 1 else (REAL_TIME,)
+
+
+def cold_fit(model: IhmHar, daily: pd.DataFrame, horizon: int, day: int, seed: int) -> tuple[Any, ...]:
+    """The arguments of `forecast_days` for one fit in the paper's design, on the position `day`."""
+    window, targets = luo.window(daily), forward_mean(daily["rv"].to_numpy(), horizon)
+    schedule = Schedule(horizon, window, False, distinct_protocols(horizon), window - 1, 1, seed)
+    return model, daily[list(model.columns)], targets, schedule, range(day, day + 1)
 
 
 def run_full_chains(settings: Settings, *, every: int = EVERY, out: Path | None = None) -> Path:

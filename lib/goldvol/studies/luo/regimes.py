@@ -1,5 +1,8 @@
 """The regimes of Luo et al.'s Figures 1 and 2, and the chain lengths of each profile."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import product
 from typing import Any, Literal
 
 import pandas as pd
@@ -33,6 +36,11 @@ def chain_for(settings: Settings) -> Chain:
     )
 
 
+def with_short_chains(settings: Settings) -> Settings:
+    """The ``paper`` profile has no short chains, so it examines those of ``standard``."""
+    return replace(settings, profile="standard") if settings.profile == "paper" else settings
+
+
 def full_chain(settings: Settings) -> Chain:
     """The paper's chain, or a fifth of it in the ``quick`` profile."""
     shortened = Chain(burn=1000, draws=2000, carried_burn=0, carried_draws=0)
@@ -49,16 +57,23 @@ def posteriors(
     settings: Settings, *, predictor_set: str = "M5", chain: Chain | None = None, **sample: Any
 ) -> dict[tuple[str, str], Posterior]:
     """The one-day models on the whole sample, by market and model name; `sample` goes to `luo.sample`."""
-    chains = settings.choose(quick=2, standard=3, paper=8)
-    keys, tasks = [], []
-    for market in luo.MARKETS:
-        daily = luo.sample(market, **sample)
-        for variant, switching in SWITCHING.items():
-            model = IhmHar(luo.predictors(predictor_set, market), switching, chain or full_chain(settings))
-            keys.append((market, f"{variant}-{predictor_set}"))
-            tasks += [(daily, model, 1, settings.seed, number) for number in range(chains)]
+    cases = {
+        (market, f"{variant}-{predictor_set}"): (
+            luo.sample(market, **sample),
+            IhmHar(luo.predictors(predictor_set, market), switching, chain or full_chain(settings)),
+        )
+        for market, (variant, switching) in product(luo.MARKETS, SWITCHING.items())
+    }
+    return pooled(cases, settings.choose(quick=2, standard=3, paper=8), settings)
+
+
+def pooled(
+    cases: Mapping[Any, tuple[pd.DataFrame, IhmHar]], chains: int, settings: Settings
+) -> dict[Any, Posterior]:
+    """For each sample and model, the one-day posterior from so many chains, run side by side and cached."""
+    tasks = [(*case, 1, settings.seed, number) for case in cases.values() for number in range(chains)]
     done = settings.runner.map(sample_chain, tasks, label="regimes")
-    return {key: pool(done[i * chains : (i + 1) * chains]) for i, key in enumerate(keys)}
+    return {key: pool(done[i * chains : (i + 1) * chains]) for i, key in enumerate(cases)}
 
 
 def describe(posterior: Posterior) -> dict[str, float]:
@@ -101,8 +116,11 @@ def under_other_priors(
     chain = settings.choose(
         quick=Chain(burn=700, draws=300), standard=Chain(burn=2000, draws=4000), paper=PAPER_CHAIN
     )
-    keys = [(market, name) for market in luo.MARKETS for name in OTHER_PRIORS]
-    samples = {market: luo.sample(market, **sample) for market in luo.MARKETS}
-    models = [IhmHar(luo.predictors(predictor_set, m), "all", chain, OTHER_PRIORS[name]) for m, name in keys]
-    tasks = [(samples[m], model, 1, settings.seed, 0) for (m, _), model in zip(keys, models, strict=True)]
-    return dict(zip(keys, settings.runner.map(sample_chain, tasks, label="priors"), strict=True))
+    cases = {
+        (market, name): (
+            luo.sample(market, **sample),
+            IhmHar(luo.predictors(predictor_set, market), "all", chain, priors),
+        )
+        for market, (name, priors) in product(luo.MARKETS, OTHER_PRIORS.items())
+    }
+    return pooled(cases, 1, settings)

@@ -9,13 +9,13 @@ import pandas as pd
 
 from goldvol.compute.settings import Settings
 from goldvol.evaluation.losses import LOSSES
-from goldvol.evaluation.origins import REAL_TIME, Schedule, forecast_days
-from goldvol.evaluation.walk_forward import PROTOCOLS, forward_mean
+from goldvol.evaluation.origins import forecast_days
 from goldvol.models.ihm.chain import Chain
 from goldvol.models.ihm.model import IhmHar
 from goldvol.studies.luo import design as luo
 from goldvol.studies.luo import forecasts as luo_forecasts
-from goldvol.studies.luo.regimes import SWITCHING, chain_for, full_chain
+from goldvol.studies.luo.full_chains import cold_fit, distinct_protocols
+from goldvol.studies.luo.regimes import SWITCHING, chain_for, full_chain, with_short_chains
 
 
 class Case(NamedTuple):
@@ -42,8 +42,8 @@ KEYS = ["model", "horizon", "protocol"]
 
 
 def carried_chain(settings: Settings) -> Chain:
-    """The profile's short chain. The ``paper`` profile has none, so it examines that of ``standard``."""
-    return chain_for(replace(settings, profile="standard") if settings.profile == "paper" else settings)
+    """The profile's short chain."""
+    return chain_for(with_short_chains(settings))
 
 
 def compared_forecasts(market: str, settings: Settings, **sample: Any) -> pd.DataFrame:
@@ -98,7 +98,7 @@ def _carried(daily: pd.DataFrame, models: dict[Case, IhmHar], settings: Settings
         both = first[[*KEYS, "origin", "realized"]].assign(
             carried_0=first["log_mean"], carried_1=second["log_mean"]
         )
-        tables.append(both[both["protocol"].isin(_protocols(case.horizon))].dropna())
+        tables.append(both[both["protocol"].isin(distinct_protocols(case.horizon))].dropna())
     return pd.concat(tables, ignore_index=True)
 
 
@@ -111,21 +111,12 @@ def _full(daily: pd.DataFrame, models: dict[Case, IhmHar], settings: Settings) -
         if case == CASES[0]:
             is_extreme[window + int(daily["rv"].iloc[window:-1].argmax())] = True
         long = replace(model, chain=full_chain(settings))
-        visible, targets = daily[list(model.columns)], forward_mean(daily["rv"].to_numpy(), horizon)
         label = {"model": case.name, "horizon": horizon}
         for day, run in product(is_extreme, (0, 1)):
-            schedule = Schedule(
-                horizon, window, False, _protocols(horizon), window - 1, 1, settings.seed + run
-            )
             labels.append(label | {"extreme": is_extreme[day], "run": f"full_{run}"})
-            tasks.append((long, visible, targets, schedule, range(day, day + 1)))
+            tasks.append(cold_fit(long, daily, horizon, day, settings.seed + run))
     done = settings.runner.map(forecast_days, tasks, label="full chains")
     made = pd.concat([rows.assign(**label) for rows, label in zip(done, labels, strict=True)])
     return made.pivot(index=[*KEYS, "origin", "extreme"], columns="run", values="log_mean").reset_index(
         "extreme"
     )
-
-
-def _protocols(horizon: int) -> tuple[str, ...]:
-    """At one day the two protocols are the same."""
-    return PROTOCOLS if horizon > 1 else (REAL_TIME,)
