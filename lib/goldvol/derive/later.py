@@ -21,8 +21,7 @@ def later_tables() -> dict[str, pd.DataFrame]:
         (feed,) = market.feeds
         daily, _, counts = measure_market(market, MINUTES)
         tables[f"{name}_later"] = daily
-        rolls = () if market.rolls is None else market.rolls.index
-        returns = sample_returns(feed.prices, minutes=MINUTES, exclude=rolls).returns
+        returns = sample_returns(feed.prices, minutes=MINUTES, exclude=market.roll_times).returns
         local = returns.index.tz_convert(NEW_YORK)
         returns["minute"] = 60 * local.hour + local.minute
         profiles[name] = _release_days(returns[~returns["across_break"]])

@@ -38,6 +38,10 @@ class Market:
     feeds: list[Feed]
     rolls: pd.DataFrame | None = None
 
+    @property
+    def roll_times(self) -> list[pd.Timestamp]:
+        return [] if self.rolls is None else list(self.rolls.index)
+
 
 def read_market(name: str) -> Market:
     """Read a series of prices, such as "gold", from the user's cache, without its unusable days."""
@@ -73,11 +77,10 @@ def measure_market(
     Each feed is measured alone, so no return spans a change of source. A feed with longer bars than
     `minutes` is sampled at its own bar length, which the column `minutes` gives.
     """
-    rolls = () if market.rolls is None else market.rolls.index
     intervals = [max(minutes, feed.bar_minutes) for feed in market.feeds]
     options = {"overnight": market.name == "sp500", **options}
     parts = [
-        measure_days(feed.prices, minutes=interval, exclude=rolls, **options)
+        measure_days(feed.prices, minutes=interval, exclude=market.roll_times, **options)
         for feed, interval in zip(market.feeds, intervals, strict=True)
     ]
     daily = pd.concat(part.daily.assign(minutes=step) for part, step in zip(parts, intervals, strict=True))
@@ -92,9 +95,10 @@ def midnight_days(market: Market, unusable: pd.Index) -> pd.DataFrame:
     """
     daily = measure_market(market, day_end="24:00", overnight=True, keep_stubs=True)[0]
     daily = daily.drop(unusable, errors="ignore")
-    rolls = () if market.rolls is None else market.rolls.index
     returns = pd.concat(
-        sample_returns(feed.prices, minutes=max(5, feed.bar_minutes), exclude=rolls).returns["ret"]
+        sample_returns(feed.prices, minutes=max(5, feed.bar_minutes), exclude=market.roll_times).returns[
+            "ret"
+        ]
         for feed in market.feeds
     )
     rows = (daily.index + DAY).tz_localize(NEW_YORK).searchsorted(returns.index)
