@@ -22,8 +22,8 @@ from goldvol.publish.standby import standby
 
 Files = dict[str, bytes]
 TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
-# Collecting garbage less often saves time, as in a kernel.
-JUPYTER_BOOK = """import gc; gc.set_threshold(100_000)
+# The process is brief, and collecting its garbage, on the way and at its exit, would take seconds.
+JUPYTER_BOOK = """import atexit, gc; gc.disable(); atexit.register(gc.freeze)
 import goldvol.publish.sphinx_extension, jupyter_book.sphinx, myst_nb.sphinx_ext, sphinx_book_theme
 from jupyter_book.cli.main import main
 input()
