@@ -129,7 +129,7 @@ def execute(
         try:
             while running:
                 finished, _ = wait(running, HEARTBEAT_SECONDS, FIRST_COMPLETED)
-                for future in finished:
+                for future in [each for each in running if each in finished]:  # in the order of starting
                     name, notebook = running.pop(future), future.result()
                     count = f"{len(sources) - len(running)} of {len(sources)}"
                     tell(f"{name}: done in {notebook.metadata['goldvol']['seconds']:.0f} s ({count})")
