@@ -14,13 +14,9 @@ def bootstrap_draws(settings: Settings) -> int:
 
 def p_values(forecasts: pd.DataFrame, settings: Settings, *, loss: str = "qlike") -> pd.Series:
     """Each model's p-value among those of its protocol and horizon, indexed by the three."""
+    bootstrap = bootstrap_draws(settings), settings.seed
     panels = {
-        (protocol, horizon): (
-            daily_losses(rows, loss=loss),
-            horizon,
-            bootstrap_draws(settings),
-            settings.seed,
-        )
+        (protocol, horizon): (daily_losses(rows, loss=loss), horizon, *bootstrap)
         for (protocol, horizon), rows in forecasts.groupby(["protocol", "horizon"], sort=False)
     }
     return pd.concat(run_cases(_p_values, panels, settings, "confidence sets"), names=KEYS)

@@ -17,11 +17,8 @@ NAMES = {"wti": "WTI", "gold": "gold"}
 
 
 def results(settings: Settings) -> dict[str, Scan]:
-    seeded, series = (
-        partial(scan, seed=settings.seed),
-        (luo.sample(m, reading=luo.MATCHING)["rv"] for m in NAMES),
-    )
-    return {name: settings.runner.call(seeded, rv) for name, rv in zip(NAMES, series, strict=True)}
+    series = {name: luo.sample(name, reading=luo.MATCHING)["rv"] for name in NAMES}
+    return {name: settings.runner.call(partial(scan, seed=settings.seed), rv) for name, rv in series.items()}
 
 
 def periods(market: str) -> list[tuple[str, str]]:
