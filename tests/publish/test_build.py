@@ -11,6 +11,7 @@ from goldvol.files import locations
 from goldvol.publish.build import build
 from goldvol.publish.myst import page_name
 from goldvol.publish.notebooks import choose_chapters, copy_notebooks
+from goldvol.publish.rendering import Book, render
 
 TOC = "format: jb-book\nroot: index\nchapters:\n- file: 01_sums\n- file: sources\n- file: reference/status\n"
 OPENING = "# %% [markdown]\n# # Opening\n#\n# See [the total](#total).\n"
@@ -185,6 +186,11 @@ def test_chapters_are_chosen_by_number_or_name_and_pages_are_named(project):
         "10_later",
         "a_more",
     ]
+
+
+def test_a_book_renders_in_one_call(project):
+    pages = {"index.md": b"# Only page\n", "references.bib": (project / "book/references.bib").read_bytes()}
+    assert b"Only page" in render(Book({}, "format: jb-book\nroot: index\n", pages))["html/index.html"]
 
 
 def test_an_unknown_chapter_is_refused_with_the_choices():

@@ -47,9 +47,15 @@ class Book:
     pdf: bool = False
 
 
+def render(book: Book) -> Files:
+    """The finished files by relative path: `html/`, `results/` and the notebooks. Any warning is an error."""
+    with renderer() as ready:
+        return ready(book)
+
+
 @contextmanager
 def renderer() -> Iterator[Callable[[Book], Files]]:
-    """A function that renders one book. Jupyter Book starts now, and loads while the notebooks run."""
+    """A `render` for one book. Jupyter Book starts now, and loads while the notebooks run."""
     environment = {**os.environ, "PYTHONUTF8": "1"}
     with (
         tempfile.TemporaryDirectory(prefix="goldvol-") as scratch,
@@ -59,7 +65,6 @@ def renderer() -> Iterator[Callable[[Book], Files]]:
 
 
 def _render(jupyter_book: "subprocess.Popen[str]", stage: Path, book: Book) -> Files:
-    """The finished files by relative path: `html/`, `results/` and the notebooks. Any warning is an error."""
     downloads, site = _results(book) | _editions(book), stage / "_build" / "html"
     for path, content in _sources(book).items():
         (stage / path).parent.mkdir(parents=True, exist_ok=True)
