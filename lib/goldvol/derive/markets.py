@@ -95,12 +95,11 @@ def midnight_days(market: Market, unusable: pd.Index) -> pd.DataFrame:
     """
     daily = measure_market(market, day_end="24:00", overnight=True, keep_stubs=True)[0]
     daily = daily.drop(unusable, errors="ignore")
-    returns = pd.concat(
-        sample_returns(feed.prices, minutes=max(5, feed.bar_minutes), exclude=market.roll_times).returns[
-            "ret"
-        ]
+    samples = (
+        sample_returns(feed.prices, minutes=max(5, feed.bar_minutes), exclude=market.roll_times)
         for feed in market.feeds
     )
+    returns = pd.concat(sample.returns["ret"] for sample in samples)
     rows = (daily.index + DAY).tz_localize(NEW_YORK).searchsorted(returns.index)
     ret = returns.groupby(rows).sum().reindex(range(len(daily)), fill_value=0.0)
     return daily.assign(ret=ret.to_numpy())

@@ -27,9 +27,8 @@ def time_of_day(market: Market) -> pd.DataFrame:
     The periods are New York's winter and summer up to 2018, and the weeks of 2019 in which New York
     was on summer time and London was not.
     """
-    returns = sample_returns(market.feeds[0].prices, exclude=market.roll_times).returns.query(
-        "not across_break"
-    )
+    sample = sample_returns(market.feeds[0].prices, exclude=market.roll_times)
+    returns = sample.returns.query("not across_break")
     utc = returns.index.tz_localize(None)
     new_york = returns.index.tz_convert(NEW_YORK).tz_localize(None)
     london = returns.index.tz_convert("Europe/London").tz_localize(None) - pd.Timedelta(hours=5)

@@ -259,8 +259,8 @@ class ConditionalFit:
         path = states(self.kind, self.theta, sample, state)
         return path if self.kind == GJR else np.exp(path)
 
-    def _likelihoods(self, theta: Floats, sample: Floats | None = None) -> tuple[Floats, Floats]:
-        return log_likelihoods(self.kind, theta, self._sample if sample is None else sample, self.backcast)
+    def _likelihoods(self, theta: Floats) -> tuple[Floats, Floats]:
+        return log_likelihoods(self.kind, theta, self._sample, self.backcast)
 
     def _by_day(self, values: Floats) -> pd.Series:
         return pd.Series(values, self.days.index[self._lags :])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from goldvol.errors import InputError
-from goldvol.models import conditional
+from goldvol.models import conditional, likelihood
 from goldvol.models.base import Fit
 from goldvol.models.conditional import ERRORS, MEANS, ON_BOUND, ConditionalFit, Errors, Mean, require_choice
 from goldvol.models.days import Days, History, checked
@@ -156,7 +156,7 @@ class RealizedGarchFit(ConditionalFit):
         variance = self._variances(sample)[:-1]
         z = (sample[0] - process.mu - process.rho * sample[1]) / np.sqrt(variance)
         u = sample[2] - process.xi - process.phi * np.log(variance) - process.leverage(z)
-        density = self._likelihoods(self.theta, sample)[0][0]
+        density = likelihood.log_likelihoods(REALIZED, self.theta, sample, self.backcast)[0][0]
         return pd.DataFrame(
             {"variance": variance, "z": z, "u": u, "loglikelihood": density}, days.index[self._lags :]
         )
